@@ -1,0 +1,164 @@
+package model
+
+import (
+	"time"
+
+	"auditor/model/wea"
+)
+
+// Alert is the outcome of one Alert, Update or RMT. A zero time means that the step was not seen.
+type Alert struct {
+	// ID joins every table. It is the number and the day of receipt, as "b440b6c8-20260514".
+	ID string
+	// Number is the CMAC message number, and empty without CMAC evidence.
+	Number string
+	Type   string
+	// Received is the time of CMAC receipt, or without it that of the first message seen.
+	Received time.Time
+	// Chain is the ID of the first alert of its chain of updates.
+	Chain      string
+	References string // the number that an update refers to
+	Class      string
+	Version    string
+	Sender     string
+	SenderName string
+	Area       string // its description
+	Expires    time.Time
+
+	Answer    Answer
+	Answered  time.Time
+	ErrorCode string
+	// Ended is when a Cancel or Update withdrew it, and EndedBy that message's number.
+	Ended   time.Time
+	EndedBy string
+	// Horizon is the time after which no new evidence can bear on it.
+	Horizon time.Time
+
+	Broadcasts []Broadcast
+}
+
+// Answer is how a message was answered.
+type Answer string
+
+// The answers.
+const (
+	Accepted          Answer = "accepted"
+	Rejected          Answer = "rejected"
+	Unanswered        Answer = "unanswered"
+	AnswerNotObserved Answer = "not-observed"
+)
+
+// State is where a broadcast stands at the end of the evidence.
+type State string
+
+// The states.
+const (
+	OnAir        State = "on-air"
+	Expired      State = "expired"
+	Cancelled    State = "cancelled"
+	Superseded   State = "superseded"
+	NotBroadcast State = "not-broadcast"
+	NotObserved  State = "not-observed"
+)
+
+// Broadcast is the outcome of an alert in one language that was owed or sent.
+type Broadcast struct {
+	Language wea.Language
+	Owed     bool
+	State    State
+	// MessageID is the identifier written, else the one requested, else the one owed; zero if none is known.
+	MessageID wea.MessageID
+	// Serial is that of the first write, and means nothing unless Written is set.
+	Serial wea.Serial
+	// Text is the text owed, long where there is one; SentText is the one first written.
+	Text, SentText string
+	Radios         []wea.Radio
+
+	Requested time.Time // the first CBS Request
+	Written   time.Time // the first write
+	Heard     time.Time // first heard on air
+	Stopped   time.Time // the last stop
+	// OffAir is when it left the air or, by its schedule, will. It is zero if it runs until stopped.
+	OffAir time.Time
+
+	Latency Latency
+	// Confidence is that of the least sure match behind this row, and Basis says why.
+	Confidence Confidence
+	Basis      string
+
+	// EnglishPhone and SpanishPhone are what the reference handsets did with it; Handsets says so in a sentence.
+	EnglishPhone, SpanishPhone Outcome
+	Handsets                   string
+	// Reach has one entry for each radio. It needs the cell inventory.
+	Reach []Reach
+}
+
+// Latency holds the time that each stage took. A stage whose ends were not both seen is nil.
+type Latency struct {
+	Total   *time.Duration // CMAC receipt to the CBC's first write
+	Gateway *time.Duration // CMAC receipt to this language's first request
+	CBC     *time.Duration // that request to its first write
+	Spanish *time.Duration // first English write to first Spanish write, on the Spanish row
+	Stop    *time.Duration // CMAC cancel or update to the last stop
+	// InDoubt says that these span sources whose clocks disagree.
+	InDoubt bool
+}
+
+// Confidence is how sure a match between two messages is.
+type Confidence string
+
+// The confidences, surest first.
+const (
+	Exact     Confidence = "exact"     // everything that could be compared agrees, and nothing else fits as well
+	Ordered   Confidence = "ordered"   // it agrees, but so did a look-alike: time and order decided
+	Probable  Confidence = "probable"  // one thing is wrong
+	Uncertain Confidence = "uncertain" // more than one thing is wrong
+)
+
+// Outcome is what a reference handset does with a broadcast.
+type Outcome string
+
+// The outcomes. An empty one means that no broadcast was seen.
+const (
+	Shown           Outcome = "shown"
+	ShownTwice      Outcome = "shown-twice"
+	WrongLanguage   Outcome = "discarded-language"
+	OffByDefault    Outcome = "discarded-settings"
+	Duplicate       Outcome = "dropped-duplicate"
+	DuplicateNearby Outcome = "dropped-in-same-area" // a scope narrower than the network
+)
+
+// Reach counts the cells of one radio that a broadcast was meant for and got to.
+type Reach struct {
+	Radio wea.Radio
+	// Observed says that the evidence covers the radio; without it only InArea means anything.
+	Observed                                       bool
+	InArea, Targeted, Confirmed, Failed, Restarted int
+	// HalfConfirmed and AllConfirmed run from the alert's receipt until that share of the targeted cells had
+	// confirmed. They are nil if it never did.
+	HalfConfirmed, AllConfirmed *time.Duration
+}
+
+// Attribution ties one message to its alert.
+type Attribution struct {
+	Record   *wea.Record
+	Alert    string // its ID
+	Language wea.Language
+}
+
+// Coverage is a span of one link that the evidence covers, or a hole in it.
+type Coverage struct {
+	Link wea.Protocol
+	wea.Span
+	Hole  bool
+	Cause string   // of a hole
+	Files []string // a folder stands for its one-message files
+}
+
+// LinkTests sums up one federal gateway's link tests on one UTC day.
+type LinkTests struct {
+	Day                time.Time
+	Gateway            string
+	Received, Answered int
+	First, Last        time.Time
+}

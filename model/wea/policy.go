@@ -1,0 +1,99 @@
+package wea
+
+import (
+	"path"
+	"path/filepath"
+	"strings"
+	"time"
+)
+
+// Severity is how grave a finding is.
+type Severity string
+
+// The severities, and the level that turns a rule off.
+const (
+	SeverityError   Severity = "error"
+	SeverityWarning Severity = "warning"
+	SeverityNotice  Severity = "notice"
+	SeverityOff     Severity = "off"
+)
+
+// Policy is the carrier's choices, where the standards leave it one.
+type Policy struct {
+	// File and Text say where the policy came from. Both are empty for the default.
+	File, Text string
+
+	RetrieveSpanish bool
+	// SpanishCounties limits CMAC 1.0 retrieval to alerts that touch these FIPS codes. Empty means everywhere.
+	SpanishCounties   []string
+	AuthorizedSenders []string
+	// Radix fixes the radix of CBEM periods and counts: 2, 10 or 16. SenderRadix does so for one sender.
+	Radix       int
+	SenderRadix map[string]int
+	Budgets     Budgets
+	// Zone is that of times which name none. Nil means UTC.
+	Zone    *time.Location
+	Sources []SourcePolicy
+	Levels  map[string]Severity // by rule name
+	Waivers []Waiver
+}
+
+// Budgets are the carrier's latency budgets. No regulation sets them.
+type Budgets struct {
+	Gateway, CBC, Spanish, Stop time.Duration
+}
+
+// DefaultPolicy applies where there is no policy file.
+func DefaultPolicy() *Policy {
+	return &Policy{
+		RetrieveSpanish: true,
+		Budgets:         Budgets{Gateway: 5 * time.Second, CBC: 5 * time.Second, Spanish: 10 * time.Second, Stop: 10 * time.Second},
+	}
+}
+
+// SourcePolicy describes the files that match a pattern.
+type SourcePolicy struct {
+	Match string
+	Zone  *time.Location
+	// ClockOffset is added to the source's times, so it is positive for a clock that runs behind.
+	ClockOffset time.Duration
+	// TimePattern is a regular expression whose first group is a line's time, TimeFormat that time's strftime
+	// layout, and TimeField the column or JSON field that holds it.
+	TimePattern, TimeFormat, TimeField string
+	// PrefixPattern is a regular expression for what to take off the start of each line.
+	PrefixPattern string
+}
+
+// Matches reports whether the pattern, a shell glob, fits the end of the path or of one of its folders.
+func (s *SourcePolicy) Matches(file string) bool {
+	parts := strings.FieldsFunc(filepath.ToSlash(file), func(r rune) bool { return r == '/' || r == '!' })
+	pattern := strings.Trim(s.Match, "/")
+	for from := range parts {
+		for to := from + 1; to <= len(parts); to++ {
+			if ok, _ := path.Match(pattern, strings.Join(parts[from:to], "/")); ok {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// Source is the first entry that matches the file, or an empty one.
+func (p *Policy) Source(file string) SourcePolicy {
+	for _, s := range p.Sources {
+		if s.Matches(file) {
+			return s
+		}
+	}
+	return SourcePolicy{}
+}
+
+// Waiver excuses the findings that match all of its selectors.
+type Waiver struct {
+	Rule, Alert, Node, Fingerprint string
+	Reason                         string
+	// Expires is the first instant that the waiver no longer covers, or zero. It is compared with the time of the
+	// finding, never with today's date.
+	Expires time.Time
+	Line    int // in the policy file
+}
