@@ -1,0 +1,230 @@
+package sim
+
+import (
+	"maps"
+	"slices"
+)
+
+// Fault is one thing that goes wrong with a message. One that concerns a cancel or a stop is put on the alert that
+// should be stopped.
+type Fault string
+
+// The faults, by the link on which they show.
+const (
+	CMACInvalid        Fault = "severity-missing"
+	TextLength         Fault = "length-miscounted"
+	UnsafeURL          Fault = "url-with-tilde"
+	CMACUnanswered     Fault = "gateway-silent"
+	CMACRejected       Fault = "gateway-rejects"
+	LinkSilent         Fault = "federal-link-dies"
+	SupplementFailed   Fault = "retrieval-fails"
+	SupplementMismatch Fault = "retrieval-mixed-up"
+
+	NotForwarded       Fault = "language-dropped"
+	StrayRequest       Fault = "stray-request"
+	Duplicate          Fault = "requested-twice"
+	WrongIdentifier    Fault = "request-identifier"
+	WrongLanguage      Fault = "request-language"
+	WrongText          Fault = "request-text"
+	ShapesLost         Fault = "shapes-lost"
+	GeocodeType        Fault = "fips-for-same"
+	ScheduleDiffers    Fault = "spanish-half-as-often"
+	EndsEarly          Fault = "count-too-low"
+	OptionalElement    Fault = "display-mode"
+	CancelNotForwarded Fault = "cancel-dropped"
+	CancelMessageID    Fault = "cancel-identifier"
+	UpdateOrder        Fault = "request-before-cancel"
+	UpdateInPlace      Fault = "update-request"
+	AlreadyExpired     Fault = "already-expired"
+	Overtaken          Fault = "overtaken"
+	TestLate           Fault = "test-a-day-late"
+
+	CBEMInvalid     Fault = "period-missing"
+	CBEMUnanswered  Fault = "cbc-silent"
+	CBEMRejected    Fault = "cbc-rejects"
+	NumberReused    Fault = "number-reused"
+	SentDuringCease Fault = "cease-ignored"
+	NeverResumed    Fault = "never-resumed"
+	Unauthorized    Fault = "unknown-sender"
+
+	BroadcastMissing  Fault = "language-not-written"
+	NothingBroadcast  Fault = "nothing-written"
+	StrayWrite        Fault = "stray-write"
+	WrittenIdentifier Fault = "write-identifier"
+	WrittenCoding     Fault = "write-coding"
+	WrittenText       Fault = "write-text"
+	WrongForm         Fault = "short-text-on-lte"
+	NotConcurrent     Fault = "not-concurrent"
+	ETWSField         Fault = "warning-type"
+	NeverScheduled    Fault = "zero-schedule"
+	SerialReused      Fault = "update-keeps-serial"
+	SerialDiffers     Fault = "short-text-serial"
+	SerialChanged     Fault = "written-under-new-serial"
+	StopMissing       Fault = "stop-dropped"
+	StopPartial       Fault = "stop-omits-cell"
+	StrayStop         Fault = "stray-stop"
+	Echo              Fault = "written-after-stop"
+	NotReloaded       Fault = "restart-ignored"
+
+	MMESilent        Fault = "mme-silent"
+	StationSilent    Fault = "station-silent"
+	MMERefuses       Fault = "mme-refuses"
+	StationRefuses   Fault = "station-refuses"
+	MMEDrops         Fault = "mme-relays-nothing"
+	CellFails        Fault = "cell-fails"
+	KeepsSounding    Fault = "station-ignores-stop"
+	CellLeftOut      Fault = "cell-left-out"
+	Overshoot        Fault = "distant-cells"
+	WrongCoordinates Fault = "coordinates-shifted"
+
+	SlowGateway Fault = "slow-gateway"
+	SlowCBC     Fault = "slow-cbc"
+	SlowSpanish Fault = "slow-spanish"
+	SlowStop    Fault = "slow-stop"
+	ClockBehind Fault = "clock-behind"
+)
+
+// subject is what a fault's finding is reported on.
+type subject int
+
+const (
+	theLanguage  subject = iota // the alert, in the fault's language
+	eachLanguage                // the alert, once in each of its languages
+	theAlert
+	noAlert
+	alertsOnAir // worked out as the scenario plays
+)
+
+// faultSpec is the one finding that a fault must give, and what it takes for that to be the only one.
+type faultSpec struct {
+	rule  string
+	on    subject
+	needs []need
+}
+
+func spec(rule string, on subject, needs ...need) faultSpec { return faultSpec{rule, on, needs} }
+
+var faults = map[Fault]faultSpec{
+	CMACInvalid:        spec("cmac-invalid", theAlert, first, sentOnce),
+	TextLength:         spec("cmac-text-length", theLanguage),
+	UnsafeURL:          spec("cmac-url-unsafe", theLanguage, enhanced),
+	CMACUnanswered:     spec("cmac-unanswered", theAlert, sentOnce),
+	CMACRejected:       spec("cmac-rejected", theAlert, first, sentOnce, noTest),
+	LinkSilent:         spec("link-silent", noAlert, midway),
+	SupplementFailed:   spec("supplement-failed", theLanguage, retrieved),
+	SupplementMismatch: spec("supplement-mismatch", theLanguage, retrieved),
+
+	NotForwarded:       spec("alert-not-forwarded", theLanguage, noTest),
+	StrayRequest:       spec("cbem-unsolicited", noAlert, alone, local),
+	Duplicate:          spec("cbem-duplicate", theLanguage),
+	WrongIdentifier:    spec("cbem-message-id", theLanguage),
+	WrongLanguage:      spec("cbem-language", theLanguage),
+	WrongText:          spec("cbem-text", theLanguage),
+	ShapesLost:         spec("cbem-area", theLanguage, shaped),
+	GeocodeType:        spec("cbem-geocode-type", theLanguage, enhanced, noTest),
+	ScheduleDiffers:    spec("cbem-schedule-differs", theAlert, bilingual),
+	EndsEarly:          spec("cbem-schedule-expiry", theAlert, counted, leftToExpire, noTest, noRestarts),
+	OptionalElement:    spec("cbem-optional-element", theLanguage, enhanced),
+	CancelNotForwarded: spec("cancel-not-forwarded", theLanguage, counted, withdrawn),
+	CancelMessageID:    spec("cancel-message-id", theLanguage, withdrawn),
+	UpdateOrder:        spec("update-order", theLanguage, replaces),
+	UpdateInPlace:      spec("update-in-place", theAlert, replaces),
+	AlreadyExpired:     spec("expired-forwarded", theAlert, first, counted, leftToExpire, noTest, noRestarts),
+	Overtaken:          spec("priority-order", theAlert, first, noTest, followedClosely),
+	TestLate:           spec("test-late", theAlert, monthlyTest),
+
+	CBEMInvalid:     spec("cbem-invalid", theLanguage),
+	CBEMUnanswered:  spec("cbem-unanswered", theLanguage),
+	CBEMRejected:    spec("cbem-rejected", theLanguage),
+	NumberReused:    spec("cbem-number-reused", theLanguage, spanish, counted, leftToExpire),
+	SentDuringCease: spec("cbem-during-cease", theAlert, first, alone, counted, noTest),
+	NeverResumed:    spec("cease-not-resumed", theAlert, first, alone, counted, noTest, last),
+	Unauthorized:    spec("cbem-sender-unauthorized", theLanguage, counted, leftToExpire),
+
+	BroadcastMissing:  spec("broadcast-missing", theLanguage, bilingual),
+	NothingBroadcast:  spec("broadcast-unconfirmed", eachLanguage, noInventory),
+	StrayWrite:        spec("broadcast-unsolicited", noAlert, alone, local),
+	WrittenIdentifier: spec("broadcast-message-id", theLanguage),
+	WrittenCoding:     spec("broadcast-coding", theLanguage),
+	WrittenText:       spec("broadcast-text", theLanguage),
+	WrongForm:         spec("broadcast-wrong-form", theLanguage, enhanced),
+	NotConcurrent:     spec("broadcast-not-concurrent", theLanguage),
+	ETWSField:         spec("broadcast-etws-field", theLanguage),
+	NeverScheduled:    spec("broadcast-schedule", theLanguage),
+	SerialReused:      spec("serial-reused", theLanguage, replaces),
+	SerialDiffers:     spec("serial-differs", theLanguage, enhanced, legacyRadio),
+	SerialChanged:     spec("serial-changed", theLanguage, alone),
+	StopMissing:       spec("stop-missing", theLanguage, withdrawn),
+	StopPartial:       spec("stop-partial", theLanguage, withdrawn, local),
+	StrayStop:         spec("stop-unmatched", noAlert, alone),
+	Echo:              spec("broadcast-after-end", theLanguage, withdrawn, noDriveTest),
+	NotReloaded:       spec("restart-not-reloaded", theAlert, alone, lasting, noRestarts, noTest),
+
+	MMESilent:        spec("node-unanswered", theLanguage),
+	StationSilent:    spec("node-unanswered", theLanguage, local),
+	MMERefuses:       spec("node-refused", theLanguage),
+	StationRefuses:   spec("node-refused", theLanguage, bilingual, local),
+	MMEDrops:         spec("node-not-relayed", theLanguage, bilingual, noRestarts),
+	CellFails:        spec("cell-failed", alertsOnAir, alone, lasting, noTest),
+	KeepsSounding:    spec("heard-after-end", theLanguage, withdrawn, local, noRestarts),
+	CellLeftOut:      spec("area-uncovered", theLanguage, inventory, local, noRestarts),
+	Overshoot:        spec("area-overshoot", theLanguage, inventory, shaped, roomToSpare),
+	WrongCoordinates: spec("coordinates-differ", theLanguage, shaped),
+
+	SlowGateway: spec("latency-gateway", theAlert, first, alone, noTest),
+	SlowCBC:     spec("latency-cbc", theAlert, alone, noTest),
+	SlowSpanish: spec("latency-spanish", theAlert, bilingual, alone, noTest),
+	SlowStop:    spec("latency-stop", theLanguage, withdrawn),
+	ClockBehind: spec("clock-skew", noAlert),
+}
+
+// Faults lists them all, by name.
+func Faults() []Fault { return slices.Sorted(maps.Keys(faults)) }
+
+// Rule is the one that the fault breaks, or empty for no known fault.
+func (f Fault) Rule() string { return faults[f].rule }
+
+func (r *run) expectFault(a *alert) {
+	if a.Fault == "" {
+		return
+	}
+	switch f := faults[a.Fault]; f.on {
+	case theLanguage:
+		r.expect(Finding{f.rule, a.number, a.FaultLanguage})
+	case eachLanguage:
+		for _, language := range a.languages() {
+			r.expect(Finding{f.rule, a.number, language})
+		}
+	case theAlert:
+		r.expect(Finding{Rule: f.rule, Alert: a.number})
+	case noAlert:
+		r.expect(Finding{Rule: f.rule})
+	}
+}
+
+func (r *run) expect(f Finding) {
+	if !slices.Contains(r.truth.Findings, f) {
+		r.truth.Findings = append(r.truth.Findings, f)
+	}
+}
+
+// Compare holds an audit's errors and warnings against the truth. Where the truth names no language, the audit may
+// name either, both or none.
+func (t *Truth) Compare(found []Finding) (missed, extra []Finding) {
+	seen := map[Finding]bool{}
+	for _, f := range found {
+		whole := Finding{Rule: f.Rule, Alert: f.Alert}
+		if seen[f] && f.Alert != "" || !slices.Contains(t.Findings, f) && !slices.Contains(t.Findings, whole) {
+			extra = append(extra, f)
+		}
+		seen[f] = true
+	}
+	for _, want := range t.Findings {
+		if !slices.ContainsFunc(found, func(f Finding) bool {
+			return f.Rule == want.Rule && f.Alert == want.Alert && (want.Language == "" || f.Language == want.Language)
+		}) {
+			missed = append(missed, want)
+		}
+	}
+	return missed, extra
+}

@@ -1,0 +1,134 @@
+package sim
+
+import (
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"time"
+
+	"auditor/model/wea"
+)
+
+// target is a place where a fault might be put.
+type target struct {
+	*Scenario
+	m        *Message
+	language wea.Language
+}
+
+// Inject puts the fault on a random message where it gives its own finding and no other, and reports whether there
+// was one.
+func (s *Scenario) Inject(f Fault, random *rand.Rand) bool {
+	spec, known := faults[f]
+	var fit []target
+	for _, m := range s.Messages {
+		for _, language := range m.languages() {
+			t := target{s, m, language}
+			if known && t.sound() && !slices.ContainsFunc(spec.needs, func(met need) bool { return !met(t) }) {
+				fit = append(fit, t)
+			}
+		}
+	}
+	if len(fit) == 0 {
+		return false
+	}
+	t := fit[random.IntN(len(fit))]
+	t.m.Fault, t.m.FaultLanguage = f, t.language
+	t.stage()
+	return true
+}
+
+// sound reports whether the message is broadcast, by one site, and can be told from every other by more than its
+// time. Of two identical alerts, no audit can say which one a fault struck.
+func (t target) sound() bool {
+	return t.m.Type != wea.TypeCancel && !t.m.Failover && (t.m.Type == wea.TypeRMT || t.station() != nil) &&
+		!slices.ContainsFunc(t.Messages, func(m *Message) bool {
+			return m != t.m && m.English == t.m.English && reflect.DeepEqual(m.Area, t.m.Area)
+		})
+}
+
+func (t target) station() *Station { return t.Network.Within(t.m.Area, wea.LTE) }
+
+// stage adds to the scenario what the fault needs in order to show.
+func (t target) stage() {
+	const day = 25 * time.Hour
+	switch m := t.m; m.Fault {
+	case AlreadyExpired:
+		m.Expires = m.At.Truncate(time.Second).Add(-2 * time.Second)
+	case TestLate:
+		m.Deferred, m.Expires, t.End = day, m.Expires.Add(day), t.End.Add(day)
+	case StrayStop:
+		t.Start = t.Start.Add(-day)
+	case SentDuringCease:
+		t.Ceases = append(t.Ceases, Cease{m.At.Add(-3 * time.Second), m.At.Add(4 * time.Second)})
+	case NeverResumed:
+		t.Ceases = append(t.Ceases, Cease{At: m.At.Add(-3 * time.Second)})
+	case NotReloaded:
+		t.Restarts = []Restart{{m.At.Add(8 * time.Second), t.station()}}
+	case KeepsSounding:
+		t.DriveTest = []*Station{t.station()}
+	}
+}
+
+// need is a condition on a target.
+type need func(t target) bool
+
+func first(t target) bool       { return t.m.Type == wea.TypeAlert }
+func last(t target) bool        { return t.m == t.Messages[len(t.Messages)-1] }
+func sentOnce(t target) bool    { return !t.m.Resent }
+func monthlyTest(t target) bool { return t.m.Type == wea.TypeRMT }
+func noTest(t target) bool      { return t.m.Handling != MonthlyTest && t.m.Handling != LocalTest }
+func enhanced(t target) bool    { return !t.Carrier.CMAC1 }
+func spanish(t target) bool     { return t.language == wea.Spanish }
+func retrieved(t target) bool   { return t.Carrier.CMAC1 && spanish(t) }
+func bilingual(t target) bool   { return len(t.m.languages()) == 2 }
+func counted(t target) bool     { return !t.Carrier.UntilCancelled }
+func shaped(t target) bool      { return len(t.m.Area.Shapes) > 0 }
+func local(t target) bool       { return !monthlyTest(t) && !t.m.Area.nationwide() }
+func inventory(t target) bool   { return t.Inventory }
+func noInventory(t target) bool { return !t.Inventory }
+func noRestarts(t target) bool  { return len(t.Restarts) == 0 }
+func noDriveTest(t target) bool { return len(t.DriveTest) == 0 }
+func legacyRadio(t target) bool { return t.Network.hasLegacyRadio() }
+func roomToSpare(t target) bool { return t.Network.farFrom(t.m.Area) != nil }
+
+// sequel is the Update or Cancel that refers to the message, or nil.
+func (t target) sequel() *Message {
+	if i := slices.IndexFunc(t.Messages, func(m *Message) bool { return m.Refers == t.m }); i >= 0 {
+		return t.Messages[i]
+	}
+	return nil
+}
+
+func leftToExpire(t target) bool { return t.sequel() == nil }
+func withdrawn(t target) bool    { return t.sequel() != nil && t.sequel().At.Before(t.m.Expires) }
+func lasting(t target) bool      { return t.sequel() == nil || t.sequel().At.Sub(t.m.At) > 90*time.Second }
+
+// replaces asks for an update of a live alert that was broadcast in the same language and class.
+func replaces(t target) bool {
+	old := t.m.Refers
+	return old != nil && slices.Contains(t.Messages, old) && t.m.At.Before(old.Expires) && old.Class == t.m.Class &&
+		slices.Contains(old.languages(), t.language) && target{t.Scenario, old, t.language}.station() != nil
+}
+
+// midway leaves five link tests before the message and over ten minutes after it.
+func midway(t target) bool {
+	return t.m.At.Sub(t.Start) > 6*t.LinkTests && t.End.Sub(t.m.At) > 12*time.Minute
+}
+
+// alone asks that nothing else be due within some seconds, so that a delay holds up nothing else.
+func alone(t target) bool {
+	near := func(other time.Time) bool { return other.Sub(t.m.At).Abs() < 18*time.Second }
+	return t.m.Deferred == 0 &&
+		!slices.ContainsFunc(t.Messages, func(m *Message) bool { return m != t.m && (near(m.At.Add(m.Deferred)) || near(m.Expires)) }) &&
+		!slices.ContainsFunc(t.Ceases, func(c Cease) bool { return near(c.Until) })
+}
+
+// followedClosely asks that the next alert come between 1.2 and 3 s later, and that no Cease hold either.
+func followedClosely(t target) bool {
+	return !slices.ContainsFunc(t.Ceases, func(c Cease) bool { return c.Until.Sub(t.m.At).Abs() < 10*time.Second }) &&
+		slices.ContainsFunc(t.Messages, func(m *Message) bool {
+			gap := m.At.Sub(t.m.At)
+			return m.Type == wea.TypeAlert && m.Class == t.m.Class && gap > 1200*time.Millisecond && gap < 3*time.Second
+		})
+}
