@@ -21,7 +21,7 @@ func main() {
 		HelpName:        "go run ./samples/simulator",
 		Usage:           "write a simulated carrier's logs and captures",
 		HideHelpCommand: true,
-		Commands:        []*cli.Command{samplesCommand, randomCommand, faultsCommand},
+		Commands:        []*cli.Command{samplesCommand, randomCommand, faultsCommand, benchCommand, measureCommand},
 	}
 	if err := app.Run(os.Args); err != nil {
 		fmt.Fprintln(os.Stderr, "simulator:", err)

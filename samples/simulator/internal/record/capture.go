@@ -51,8 +51,9 @@ func (c *Capture) packet(t time.Time, from, to netip.Addr, protocol byte, payloa
 	b = append(append(append(b, 0x40, 0, 64, protocol, 0, 0), src[:]...), dst[:]...)
 	be.PutUint16(b[start+10:], checksum(0, b[start:]))
 
-	c.record = append(b, payload...)
-	c.file.write(t, c.record)
+	b = append(b, payload...)
+	c.file.write(t, b)
+	c.record = b
 }
 
 // Datagram writes a UDP packet.

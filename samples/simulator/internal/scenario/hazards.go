@@ -81,9 +81,9 @@ var (
 	boilWater = hazard{
 		special(sim.PublicSafety, "Health"), county, countyName,
 		"Boil tap water before drinking it, until {time}.",
-		"A main has broken and pressure was lost. Bottled water is being handed out at the fire station.",
+		"A main has broken and pressure was lost. Bottled water is being handed out at city hall.",
 		"Hierva el agua de la llave antes de beberla, hasta las {time}.",
-		"Se rompió una tubería y bajó la presión. Se reparte agua embotellada en la estación de bomberos.",
+		"Se rompió una tubería y bajó la presión. Se reparte agua embotellada en el ayuntamiento.",
 	}
 	localTest = hazard{
 		special(sim.LocalTest, "Safety"), county, countyName,
@@ -104,7 +104,7 @@ var (
 		"NATIONAL ALERT until {time}. Turn on a radio or TV for instructions.",
 		"Keep phone lines free for emergencies. More will follow from your local officials.",
 		"ALERTA NACIONAL hasta las {time}. Encienda la radio o la televisión.",
-		"Deje libres las líneas telefónicas para emergencias. Las autoridades locales darán más información.",
+		"Deje libres las líneas telefónicas para casos de emergencia. Las autoridades locales darán más información.",
 	}
 
 	threats = []hazard{tornado, flood, hail, dust, wildfire, ammonia}

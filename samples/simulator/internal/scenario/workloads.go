@@ -14,8 +14,9 @@ const day = 24 * time.Hour
 func workload(seed uint64, plan sim.Plan, length time.Duration) (*sim.Scenario, *rand.Rand) {
 	random, start := rand.New(rand.NewPCG(seed, 0)), time.Date(2025, time.April, 7, 0, 0, 0, 0, time.UTC)
 	return &sim.Scenario{
-		Seed: seed, Start: start, End: start.Add(length), Network: plan.Build(random), LinkTests: time.Minute,
-		Carrier: sim.Carrier{Radix: 10, Period: time.Minute, Coordinates: true},
+		Seed: seed, Start: start, End: start.Add(length), Network: plan.Build(random),
+		LinkTests: 2 * time.Minute, // from each of two federal gateways in turn, so one a minute
+		Carrier:   sim.Carrier{Radix: 10, Period: time.Minute, Coordinates: true},
 	}, random
 }
 
@@ -52,7 +53,7 @@ func BusyLink(scale int) *sim.Scenario {
 // StormSeason is 2,000 alerts in a week, for so many weeks.
 func StormSeason(weeks int) *sim.Scenario {
 	s, random := workload(22, kansas(12, 8, 2, 3), time.Duration(weeks)*7*day)
-	storms(s, random, s.Start, s.End, weeks*2000, 23_000)
+	storms(s, random, s.Start, s.End, weeks*2000, 26_800)
 	return s
 }
 
@@ -74,7 +75,7 @@ func Year() *sim.Scenario {
 	s.Files.Daily = true
 	for n := range days + 1 {
 		from := s.Start.Add(time.Duration(n) * day)
-		storms(s, random, from, from.Add(day), (n+1)*alerts/days-n*alerts/days, 23_000)
+		storms(s, random, from, from.Add(day), (n+1)*alerts/days-n*alerts/days, 26_800)
 	}
 	return s
 }

@@ -28,6 +28,7 @@ type write struct {
 	// stations are those with a cell in the message.
 	stations []*Station
 	message  wire.Message
+	from     time.Time
 	until    time.Time // when its count runs out; zero if it never does
 	stopped  bool
 }
@@ -142,7 +143,7 @@ func (r *run) writeAll(q *request, s *site, serial uint16) {
 		}
 		q.writes, r.cbc.live = append(q.writes, w), append(r.cbc.live, w)
 		if _, written := q.alert.outcome[q.language]; !written {
-			q.alert.outcome[q.language] = Broadcast{ID: w.message.ID, Serial: serial, Written: r.now}
+			q.alert.outcome[q.language] = Broadcast{ID: w.message.ID, Serial: serial, Latency: r.now.Sub(q.alert.At)}
 		}
 		r.toNode(s, w, w.message, w.stations)
 	}
@@ -153,7 +154,7 @@ func (w *write) onAir(now time.Time) bool {
 }
 
 func (r *run) newWrite(q *request, node *Node, serial uint16) *write {
-	w := &write{request: q, node: node, message: wire.Message{
+	w := &write{request: q, node: node, from: r.now, message: wire.Message{
 		Kind: wea.Write, ID: q.id, Serial: serial, NR: node.Radio == wea.NR, Indicate: r.Carrier.Indications && node.Radio == wea.LTE,
 		Period: q.period, Broadcasts: q.count, DCS: 0x01, Pages: wire.Paginate(q.text), Concurrent: true,
 	}}
@@ -193,7 +194,7 @@ func (r *run) cancelBroadcast(q *request, s *site) {
 func (r *run) stop(s *site, w *write) {
 	q, stop := w.request, w.message
 	stop.Kind = wea.Stop
-	stop.Broadcasts = 1 + int(r.now.Sub(q.alert.outcome[q.language].Written).Seconds())/q.period
+	stop.Broadcasts = 1 + int(r.now.Sub(w.from).Seconds())/q.period
 	switch {
 	case q.suffers(StopMissing):
 		return

@@ -193,17 +193,18 @@ func (r *run) report(s *Station, kind wea.Kind, cells []wire.Cell, then func(*si
 func (r *run) background() {
 	stations := slices.DeleteFunc(slices.Clone(r.Network.Stations), func(s *Station) bool { return s.Node.Radio != wea.LTE })
 	left, interval := r.Background, r.End.Sub(r.Start)/time.Duration(r.Background+1)
-	payload := make([]byte, 38)
+	payload := make([]byte, 34)
 	var next func()
 	next = func() {
 		s, from, size := stations[left%len(stations)], record.Server, len(payload)
 		if r.random.IntN(2) == 0 {
-			from, size = record.Client, 16
+			from, size = record.Client, 12
 		}
 		for i := range payload {
 			payload[i] = byte(r.random.Uint32())
 		}
-		payload[0] = 0x27 // integrity protected and ciphered
+		// Marked as ciphered, and with a first octet that no decoder will take for plain text.
+		payload[0], payload[6] = 0x27, payload[6]&0xf0|0x0d
 		r.association(s).Data(r.cbcClock(), from, wire.NASTransport(from == record.Client, uint16(left), s.cells[0], payload[:size]))
 		if left--; left > 0 {
 			r.after(interval, next)

@@ -61,25 +61,6 @@ func (s *Scenario) Run(path string) (*Truth, error) {
 	return &r.truth, folder.Close()
 }
 
-func (a *alert) result(end time.Time) Alert {
-	result := Alert{Number: a.number, Received: a.At}
-	for _, language := range a.languages() {
-		b, written := a.outcome[language]
-		switch b.Language = language; {
-		case !written:
-			b.State = "not-broadcast"
-		case a.ending != "":
-			b.State = a.ending
-		case a.Expires.Before(end):
-			b.State = "expired"
-		default:
-			b.State = "on-air"
-		}
-		result.Broadcasts = append(result.Broadcasts, b)
-	}
-	return result
-}
-
 func (m *Message) languages() []wea.Language {
 	if m.Spanish.Short == "" {
 		return []wea.Language{wea.English}

@@ -136,32 +136,3 @@ type Restart struct {
 	At      time.Time
 	Station *Station
 }
-
-// Truth is what really happened, and so what an audit of all the evidence must say.
-type Truth struct {
-	Alerts   []Alert
-	Findings []Finding // the errors and warnings
-	// PWS counts the SBc-AP, S1AP, NGAP, CBSP and SABP messages about warnings.
-	PWS int
-}
-
-// Alert is the outcome of an Alert, Update or RMT.
-type Alert struct {
-	Number     string
-	Received   time.Time
-	Broadcasts []Broadcast
-}
-
-// Broadcast is the outcome in one language. The identifier and serial are those of the first write.
-type Broadcast struct {
-	Language   wea.Language
-	State      string
-	ID, Serial uint16
-	Written    time.Time
-}
-
-// Finding is a rule, the number of the alert that it is reported on, and the language where it concerns just one.
-type Finding struct {
-	Rule, Alert string
-	Language    wea.Language
-}

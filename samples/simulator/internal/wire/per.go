@@ -36,8 +36,8 @@ func (p *per) align() *per {
 }
 
 func (p *per) octets(b ...byte) *per {
-	p.out = append(p.align().out, b...)
-	return p
+	p.out = append(p.out, b...)
+	return p.align()
 }
 
 // whole writes v, an offset into a range of size values, in the aligned variant.

@@ -65,8 +65,7 @@ func NGAP(m *Message) []byte {
 	}
 }
 
-// NASTransport is an ordinary S1AP message that carries a handset's ciphered signalling. The downlink one is 64
-// octets long with a payload of 38, and the uplink one with a payload of 16.
+// NASTransport is an ordinary S1AP message that carries a handset's ciphered signalling.
 func NASTransport(uplink bool, handset uint16, in Cell, payload []byte) []byte {
 	c := new(container).add(0, reject, new(per).whole(0x10000+int(handset), 1<<32))
 	c.add(8, reject, new(per).whole(int(handset)|0x100, 1<<24)).add(26, reject, new(per).counted(payload))

@@ -1,0 +1,127 @@
+package sim
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"auditor/model/wea"
+)
+
+// Truth is what really happened, and so what an audit of all the evidence must say.
+type Truth struct {
+	Alerts   []Alert
+	Findings []Finding // the errors and warnings
+	// PWS counts the SBc-AP, S1AP, NGAP, CBSP and SABP messages about warnings.
+	PWS int
+}
+
+// Alert is the outcome of an Alert, Update or RMT.
+type Alert struct {
+	Number     string
+	Received   time.Time
+	Broadcasts []Broadcast
+}
+
+// Broadcast is the outcome in one language. All but its state are of the first write, and zero without one.
+type Broadcast struct {
+	Language   wea.Language
+	State      string
+	ID, Serial uint16
+	Latency    time.Duration // from receipt
+}
+
+// Finding is a rule, the number of the alert that it is reported on, and the language where it concerns just one.
+type Finding struct {
+	Rule, Alert string
+	Language    wea.Language
+}
+
+func (a *alert) result(end time.Time) Alert {
+	result := Alert{Number: a.number, Received: a.At}
+	for _, language := range a.languages() {
+		b, written := a.outcome[language]
+		switch b.Language = language; {
+		case !written:
+			b.State = "not-broadcast"
+		case a.ending != "" && !a.suffers(CancelNotForwarded, language) && !a.suffers(StopMissing, language):
+			b.State = a.ending
+		case a.Expires.Before(end):
+			b.State = "expired"
+		default:
+			b.State = "on-air"
+		}
+		result.Broadcasts = append(result.Broadcasts, b)
+	}
+	return result
+}
+
+func (r *run) expectFault(a *alert) {
+	if a.Fault == "" {
+		return
+	}
+	switch f := faults[a.Fault]; f.on {
+	case theLanguage:
+		r.expect(Finding{f.rule, a.number, a.FaultLanguage})
+	case eachLanguage:
+		for _, language := range a.languages() {
+			r.expect(Finding{f.rule, a.number, language})
+		}
+	case theAlert:
+		r.expect(Finding{Rule: f.rule, Alert: a.number})
+	case noAlert:
+		r.expect(Finding{Rule: f.rule})
+	}
+}
+
+func (r *run) expect(f Finding) {
+	if !slices.Contains(r.truth.Findings, f) {
+		r.truth.Findings = append(r.truth.Findings, f)
+	}
+}
+
+// CheckFindings says how an audit's errors and warnings differ from the truth. Where the truth names no language,
+// the audit may name either, both or none.
+func (t *Truth) CheckFindings(found []Finding) (differences []string) {
+	for i, f := range found {
+		switch {
+		case !slices.ContainsFunc(t.Findings, f.is):
+			differences = append(differences, fmt.Sprintf("false finding %v", f))
+		case f.Alert != "" && slices.Contains(found[:i], f):
+			differences = append(differences, fmt.Sprintf("repeated finding %v", f))
+		}
+	}
+	for _, want := range t.Findings {
+		if !slices.ContainsFunc(found, func(f Finding) bool { return f.is(want) }) {
+			differences = append(differences, fmt.Sprintf("missed finding %v", want))
+		}
+	}
+	return differences
+}
+
+func (f Finding) is(want Finding) bool {
+	return f.Rule == want.Rule && f.Alert == want.Alert && (want.Language == "" || f.Language == want.Language)
+}
+
+// CheckAlerts says how an audit's alerts differ from the truth.
+func (t *Truth) CheckAlerts(found []Alert) (differences []string) {
+	if len(found) != len(t.Alerts) {
+		differences = append(differences, fmt.Sprintf("%d alerts, want %d", len(found), len(t.Alerts)))
+	}
+	byNumber := map[string][]Broadcast{}
+	for _, a := range found {
+		byNumber[a.Number] = a.Broadcasts
+	}
+	for _, want := range t.Alerts {
+		if got := byNumber[want.Number]; !slices.EqualFunc(got, want.Broadcasts, Broadcast.is) {
+			differences = append(differences, fmt.Sprintf("alert %s has %v, want %v", want.Number, got, want.Broadcasts))
+		}
+	}
+	return differences
+}
+
+func (b Broadcast) is(want Broadcast) bool {
+	const stamps = 2 * time.Millisecond // logs and the audit's JSON each drop the microseconds
+	return b.Language == want.Language && b.State == want.State &&
+		(want.ID == 0 || b.ID == want.ID && b.Serial == want.Serial && (b.Latency-want.Latency).Abs() <= stamps)
+}
