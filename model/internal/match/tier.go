@@ -1,0 +1,167 @@
+package match
+
+import (
+	"slices"
+	"sort"
+	"time"
+
+	"auditor/model/wea"
+)
+
+const (
+	budget = 5 * time.Second
+	minute = time.Minute
+	// longest bounds the search for a late effect's cause.
+	longest = 8 * 24 * time.Hour
+
+	// These bound the work for one effect, which keeps matching linear: causes examined, and causes kept.
+	mostExamined = 4096
+	mostKept     = 128
+
+	// Costs. A delay costs its square, so that of two ways to pair look-alikes the one in order is cheaper.
+	slowest    = 360.0
+	spareCost  = 20.0
+	wrongCost  = 20.0
+	endingCost = 3.0
+	neighbours = 8
+)
+
+type solver struct {
+	*Problem
+	pairs []Pair
+	taken []bool
+}
+
+type anchor struct {
+	*wea.Record
+	cause int
+}
+
+// settle pairs what it can of the open effects under one tier's terms.
+func (s *solver) settle(t tier, open []int) {
+	anchors := s.anchors(t)
+	rows := make([][]edge, len(open))
+	wanted := make([]int, len(s.Causes))
+	for row, effect := range open {
+		rows[row] = s.candidates(t, anchors, effect)
+		for _, e := range rows[row] {
+			wanted[e.cause]++
+		}
+	}
+	contested := func(row int) bool { return len(rows[row]) > 1 || len(rows[row]) == 1 && wanted[rows[row][0].cause] > 1 }
+	choose := func(surcharge func(row int, e edge) float64) {
+		for row := range rows {
+			for i := 0; contested(row) && i < len(rows[row]); i++ {
+				rows[row][i].cost += surcharge(row, rows[row][i])
+			}
+		}
+		for row, index := range s.choose(t, rows) {
+			s.pairs[open[row]] = Pair{Cause: -1}
+			if index >= 0 {
+				e := rows[row][index]
+				s.pairs[open[row]] = Pair{e.cause, e.diff, contested(row), t.repeats, t.span <= soon}
+			}
+		}
+	}
+	choose(func(row int, e edge) float64 { return s.Hint(e.cause, open[row]) + s.endings(e.cause, open[row]) })
+	// With a first answer for their neighbours, look-alikes can be told apart by the order of all the traffic.
+	choose(func(row int, e edge) float64 { return s.crossings(e.cause, open[row], rows[row]) })
+	for _, effect := range open {
+		if cause := s.pairs[effect].Cause; cause >= 0 {
+			s.taken[cause] = true
+		}
+	}
+}
+
+func (s *solver) choose(t tier, rows [][]edge) []int {
+	if !t.repeats {
+		return assign(rows, len(s.Causes))
+	}
+	chosen := make([]int, len(rows))
+	for row, edges := range rows {
+		chosen[row] = -1
+		for i, e := range edges {
+			if chosen[row] < 0 || e.cost < edges[chosen[row]].cost {
+				chosen[row] = i
+			}
+		}
+	}
+	return chosen
+}
+
+// anchors lists, by time, the moments of the causes that the tier may use.
+func (s *solver) anchors(t tier) []anchor {
+	var anchors []anchor
+	for i, c := range s.Causes {
+		if s.taken[i] == t.repeats && (!c.Spare || t.wrong < 2 && !t.echoes) {
+			for _, r := range c.Anchors {
+				anchors = append(anchors, anchor{r, i})
+			}
+		}
+	}
+	slices.SortStableFunc(anchors, func(a, b anchor) int { return a.Time.Compare(b.Time) })
+	return anchors
+}
+
+func (s *solver) candidates(t tier, anchors []anchor, effect int) []edge {
+	e := &s.Effects[effect]
+	limit := [...]time.Duration{atOnce: budget, soon: minute, whileLikely: longest, ever: longest}[t.span]
+	margin := s.Clocks.Worst() + budget
+	earliest := e.Time.Add(-limit - margin)
+	next := firstAfter(len(anchors), func(i int) time.Time { return anchors[i].Time }, e.Time.Add(margin))
+	var edges []edge
+	for i := next - 1; i >= max(0, next-mostExamined) && len(edges) < mostKept && !anchors[i].Time.Before(earliest); i-- {
+		a := anchors[i]
+		c := &s.Causes[a.cause]
+		if t.span == whileLikely && e.Time.After(c.Until) || t.span == ever && e.Time.After(c.Horizon) {
+			continue
+		}
+		diff := s.Compare(a.cause, effect)
+		if diff.Count() > t.wrong || diff&Text != 0 && !t.text {
+			continue
+		}
+		delay, possible := s.Clocks.Delay(a.Record, e.Record)
+		if !possible || delay > limit || slices.ContainsFunc(edges, func(x edge) bool { return x.cause == a.cause }) {
+			continue
+		}
+		// The small second term keeps causes in order when one Resume releases them all.
+		share, wait := delay.Seconds()/max(limit, minute).Seconds(), e.Time.Sub(c.Anchors[0].Time).Hours()
+		cost := slowest*share*share + min(wait*wait, 1) + wrongCost*float64(diff.Count())
+		if c.Spare {
+			cost += spareCost
+		}
+		edges = append(edges, edge{a.cause, diff, cost})
+	}
+	return edges
+}
+
+// endings counts it against a pair that one was withdrawn and the other was not, or not at the same time.
+func (s *solver) endings(cause, effect int) float64 {
+	withdrawn, ended := s.Causes[cause].Ended, s.Effects[effect].Ended
+	switch {
+	case withdrawn.IsZero() && ended.IsZero():
+		return 0
+	case withdrawn.IsZero() || ended.IsZero():
+		return endingCost
+	}
+	return endingCost * min(1, ended.Sub(withdrawn).Abs().Seconds()/(2*budget).Seconds())
+}
+
+// crossings counts the nearby pairs that this one would overtake or be overtaken by, its own rivals apart.
+func (s *solver) crossings(cause, effect int, rivals []edge) (count float64) {
+	for other := max(0, effect-neighbours); other < min(len(s.pairs), effect+neighbours+1); other++ {
+		p := s.pairs[other]
+		if p.Cause < 0 || p.Repeat || slices.ContainsFunc(rivals, func(e edge) bool { return e.cause == p.Cause }) {
+			continue
+		}
+		if (p.Cause < cause) != (other < effect) {
+			count++
+		}
+	}
+	return count
+}
+
+// firstAfter is the index of the first of n sorted times that is after t.
+func firstAfter(n int, at func(int) time.Time, t time.Time) int {
+	return sort.Search(n, func(i int) bool { return at(i).After(t) })
+}
