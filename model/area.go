@@ -18,6 +18,9 @@ func sameShapes(a, b []wea.Shape, t geo.Tolerance) bool {
 	return len(geo.Lacking(a, b, t)) == 0 && len(geo.Lacking(b, a, t)) == 0
 }
 
+// CodedAs reports whether warning area coordinates are the shapes, within the coding's rounding.
+func CodedAs(shapes, coordinates []wea.Shape) bool { return sameShapes(shapes, coordinates, asCoded) }
+
 // sameArea compares shapes where there are any, else counties. An area that is not given, or not in counties, agrees.
 func sameArea(want []wea.Area, wantShapes []wea.Shape, sent []wea.Area, sentShapes []wea.Shape) bool {
 	if len(want) == 0 || len(sent) == 0 {

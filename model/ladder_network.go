@@ -106,7 +106,7 @@ func (g *rungs) transmission(t *Transmission) {
 	}
 	g.reports(t)
 	var heardUntil time.Time
-	if withdrawn := d.withdrawal(); !withdrawn.IsZero() {
+	if withdrawn := d.Withdrawal(); !withdrawn.IsZero() {
 		heardUntil = withdrawn.Add(HeardGrace)
 	}
 	for _, m := range t.Heard {
@@ -119,7 +119,7 @@ func (g *rungs) transmission(t *Transmission) {
 	if !d.Alert.Withdrawn() && d.StopDue() == nil || len(d.Cancels) == 0 && g.Has(wea.ProtocolCBEM) {
 		return
 	}
-	due := d.withdrawal()
+	due := d.Withdrawal()
 	if cancel := d.StopDue(); cancel != nil {
 		due = later(due, cancel.Reply(wea.TypeAck).Time)
 	}

@@ -20,9 +20,14 @@ type parties struct {
 	gatewaySenders relation // CMAC gateway IDs to CBEM sender IDs
 	cbcAddresses   relation // CBEM sender IDs of CBCs to the addresses that they write from
 	// peers are the nodes that each link's CBCs talk to, and radios those that any write or restart was for.
-	peers        map[wea.Protocol][]string
-	radios       [wea.NR + 1]bool
-	stationCells map[string][]wea.Cell // filled when first needed
+	peers  map[wea.Protocol][]string
+	radios [wea.NR + 1]bool
+	// manyPeers says that some one file shows several of a link's nodes.
+	manyPeers [wea.ProtocolAir + 1]bool
+	oneSite   bool
+	// These two are filled when first needed.
+	stationCells map[string][]wea.Cell
+	namedAreas   map[place]bool
 	// unanswering holds the links of sources that show many requests and no answer at all.
 	unanswering map[sourceLink]bool
 }
@@ -140,7 +145,8 @@ func (r *Result) learnNodes() {
 			answered[at] = true
 		}
 	}
-	p.peers = map[wea.Protocol][]string{}
+	p.peers, p.oneSite = map[wea.Protocol][]string{}, len(p.gateways) < 2 && len(p.gatewaySenders.up) < 2 && len(p.cbcAddresses.down) < 2
+	peersIn, cbcs := map[sourceLink][]string{}, map[wea.Protocol][]string{}
 	for i := range r.Evidence.PWS {
 		m := &r.Evidence.PWS[i]
 		at, request := sourceLink{m.Source.Current(), m.Protocol}, m.Kind == wea.Write || m.Kind == wea.Stop
@@ -158,7 +164,9 @@ func (r *Result) learnNodes() {
 			seen[c] = true
 			r.coverage.Saw(&m.Record, m.Protocol, c.from, c.to)
 			if m.Protocol.FromCBC() {
-				p.peers[m.Protocol] = addNew(p.peers[m.Protocol], c.to)
+				p.peers[m.Protocol], peersIn[at], cbcs[m.Protocol] = addNew(p.peers[m.Protocol], c.to), addNew(peersIn[at], c.to), addNew(cbcs[m.Protocol], c.from)
+				p.manyPeers[m.Protocol] = p.manyPeers[m.Protocol] || len(peersIn[at]) > 1
+				p.oneSite = p.oneSite && len(cbcs[m.Protocol]) < 2
 			}
 		}
 	}
@@ -175,11 +183,40 @@ func (r *Result) learnNodes() {
 	}
 }
 
-// OneSided reports whether a message's source shows many requests on the link and no answer at all, so that it may
-// record only one direction.
-func (r *Result) OneSided(m *wea.Record, link wea.Protocol) bool {
-	return r.parties.unanswering[sourceLink{m.Source.Current(), link}]
+// SeesOwn reports whether the file that shows a message, with those rotated before and after it, covers the span.
+func (r *Result) SeesOwn(m *wea.Record, link wea.Protocol, span wea.Span) bool {
+	return r.coverage.InSource(m, link, span)
 }
+
+// SeesAnswer reports whether the evidence would show a message's answer. A source with many requests and no answer
+// at all may record only one direction.
+func (r *Result) SeesAnswer(m *wea.Record, link wea.Protocol) bool {
+	return r.SeesOwn(m, link, After(m.Time)) && !r.parties.unanswering[sourceLink{m.Source.Current(), link}]
+}
+
+// OneSite reports whether the evidence shows no sign of a second gateway or CBC.
+func (r *Result) OneSite() bool { return r.parties.oneSite }
+
+// SeesSite reports whether the evidence holds the core node that serves a cell. It may not where each file shows a
+// single node, and nothing in any of them names the cell's tracking area.
+func (r *Result) SeesSite(site *wea.Site) bool {
+	link := LinkOf(site.Cell.Radio)
+	if r.parties.manyPeers[link] {
+		return true
+	}
+	if r.parties.namedAreas == nil {
+		r.parties.namedAreas = map[place]bool{}
+		for i := range r.Evidence.PWS {
+			if m := &r.Evidence.PWS[i]; m.Protocol.FromCBC() {
+				r.sites.nameAreas(m.PDU, r.parties.namedAreas)
+			}
+		}
+	}
+	return r.parties.namedAreas[areaPlace(site.Cell.Radio, site.Area)]
+}
+
+// Extent is the span of a link's evidence, holes and all.
+func (r *Result) Extent(link wea.Protocol) wea.Span { return r.extents[link] }
 
 // After is the span from t until a step that t triggers is overdue.
 func After(t time.Time) wea.Span { return wea.Span{From: t, To: t.Add(Patience)} }
@@ -188,7 +225,7 @@ func After(t time.Time) wea.Span { return wea.Span{From: t, To: t.Add(Patience)}
 func Before(t time.Time) wea.Span { return wea.Span{From: t.Add(-Patience), To: t} }
 
 // Has reports whether the evidence holds any of the link.
-func (r *Result) Has(link wea.Protocol) bool { return !r.coverage.Extent(link).From.IsZero() }
+func (r *Result) Has(link wea.Protocol) bool { return !r.extents[link].From.IsZero() }
 
 // HasNetwork reports whether the evidence holds any link past the CBC.
 func (r *Result) HasNetwork() bool {
@@ -229,7 +266,7 @@ func (r *Result) SeesReceipts(x *Exchange, span wea.Span) bool {
 // SeesRequests reports whether the evidence would show the CBEM that the CBC behind a write received.
 func (r *Result) SeesRequests(w *wea.PWS, span wea.Span) bool {
 	if !w.Protocol.FromCBC() {
-		return len(r.parties.gateways) < 2 && r.Sees(wea.ProtocolCBEM, span)
+		return r.OneSite() && r.Sees(wea.ProtocolCBEM, span)
 	}
 	cbcs, ok := across(r.parties.cbcAddresses.up, []string{w.From})
 	return ok && r.Sees(wea.ProtocolCBEM, span, cbcs...)

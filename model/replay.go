@@ -41,7 +41,8 @@ type Result struct {
 	clocks   clock.Clocks
 	pauses   []*Pause
 	parties  parties
-	sites    *sites // nil without an inventory
+	sites    *sites                        // nil without an inventory
+	extents  [wea.ProtocolAir + 1]wea.Span // by link, and at zero for all
 	end      time.Time
 	byID     map[string]*Lifecycle
 }
@@ -67,7 +68,10 @@ func Replay(ev *wea.Evidence, policy *wea.Policy, cells *wea.Inventory) *Result 
 func newResult(ev *wea.Evidence, policy *wea.Policy) *Result {
 	offset := clockOffsets(policy)
 	r := &Result{Evidence: timed(ev, policy, offset), policy: policy, coverage: coverage.New(ev, offset)}
-	r.end = r.coverage.Extent(0).To
+	for link := range r.extents {
+		r.extents[link] = r.coverage.Extent(wea.Protocol(link))
+	}
+	r.end = r.extents[0].To
 	return r
 }
 

@@ -73,11 +73,6 @@ func (r *Result) Answer(m *Receipt) (answer Answer, at time.Time, codes string) 
 	return AnswerNotObserved, time.Time{}, ""
 }
 
-// SeesAnswer reports whether the files that show a message would show its answer.
-func (r *Result) SeesAnswer(m *wea.Record, link wea.Protocol) bool {
-	return r.coverage.InSource(m, link, After(m.Time)) && !r.OneSided(m, link)
-}
-
 func (r *Result) broadcast(d *Delivery) Broadcast {
 	b := Broadcast{
 		Language: d.Language, Owed: d.Owed(), State: r.State(d), MessageID: d.messageID(), Radios: d.Radios(), Latency: r.latency(d),
@@ -138,8 +133,8 @@ func (d *Delivery) LastStop() (last *Sent) {
 	return last
 }
 
-// withdrawal is when the delivery was first asked to end, or zero.
-func (d *Delivery) withdrawal() (at time.Time) {
+// Withdrawal is when the delivery was first asked to end, or zero.
+func (d *Delivery) Withdrawal() (at time.Time) {
 	if d.Alert.Ending != nil {
 		at = d.Alert.Ending.Time
 	}
@@ -157,7 +152,7 @@ func (r *Result) State(d *Delivery) State {
 		}
 		return NotObserved
 	}
-	alert, withdrawn := d.Alert, d.withdrawal()
+	alert, withdrawn := d.Alert, d.Withdrawal()
 	stopped, running, unseen := false, false, d.FirstWrite() == nil
 	for _, t := range d.Transmissions {
 		for _, p := range t.placements {
@@ -189,7 +184,7 @@ func (r *Result) State(d *Delivery) State {
 
 // SeesStop reports whether the evidence would show the stop of a write, once its delivery was withdrawn.
 func (r *Result) SeesStop(d *Delivery, p *Placement) bool {
-	span := wea.Span{From: later(d.withdrawal(), p.Time), To: later(r.Due(d.withdrawal()), p.Time).Add(Patience)}
+	span := wea.Span{From: later(d.Withdrawal(), p.Time), To: later(r.Due(d.Withdrawal()), p.Time).Add(Patience)}
 	if cancel := d.StopDue(); cancel != nil {
 		span.To = later(cancel.Time, p.Time).Add(Patience)
 		if p.Protocol.FromCBC() && !r.SeesCBC(cancel, p.Protocol, span) {

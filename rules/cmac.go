@@ -1,0 +1,227 @@
+package rules
+
+import (
+	"fmt"
+	"html"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"auditor/model"
+	"auditor/model/wea"
+)
+
+var cmacRules = []rule{
+	{"cmac-invalid", levelWarning, "47 CFR 10.320(b)", "",
+		"An element that is not optional is missing, or outside its values. Rejecting such a message is correct.",
+		eachReceipt(cmacInvalid)},
+	{"cmac-text-length", levelWarning, "ATIS-0700010 8.2; ATIS-0700012 4.1", "",
+		"A text is over 90 (short), 360 (long) or 150 (retrieved Spanish) characters, or differs from its declared length.",
+		eachReceipt(cmacTextLength)},
+	{"cmac-url-unsafe", levelWarning, "ATIS-0700010 5.3.2", "",
+		"A URL in the text holds a character that GSM 7-bit coding may break.",
+		eachDelivery(cmacURLUnsafe)},
+	{"cmac-unanswered", levelError, "ATIS-0700010 4.2.2; ATIS-0700012 Annex B; 47 CFR 10.350(b)", "",
+		"The gateway sent neither Ack nor Error for a message, link tests included.",
+		eachReceipt(cmacUnanswered)},
+	{"cmac-rejected", levelError, "47 CFR 10.320, 10.350", "",
+		"The gateway answered a valid alert, update or cancel with Error. A test declined with a reason is a notice.",
+		eachReceipt(cmacRejected)},
+	{"link-silent", levelWarning, "47 CFR 10.320(a)", "",
+		"A federal gateway that had sent five link tests is silent for 10 minutes while the evidence goes on.",
+		linkSilent},
+	{"supplement-failed", levelWarning, "ATIS-0700012 Annex B", firstOnly,
+		"The Spanish retrieval got an HTTP error or no answer. No Spanish broadcast is then owed.",
+		eachReceipt(supplementFailed)},
+	{"supplement-mismatch", levelWarning, "ATIS-0700012 4", firstOnly,
+		"The retrieved Spanish text carries another message number. English is still owed; Spanish is optional.",
+		eachReceipt(supplementMismatch)},
+}
+
+func cmacInvalid(j *judge, m *model.Receipt) {
+	if len(m.Invalid) == 0 {
+		return
+	}
+	outcome := ""
+	if m.Rejected() {
+		outcome = " The gateway rightly rejected it."
+	} else if len(m.Replies) > 0 {
+		outcome = " The gateway accepted it all the same."
+	}
+	j.flag(ofReceipt(m), "The federal gateway sent an invalid message: %s.%s", strings.Join(m.Invalid, "; "), outcome).
+		at(m.GatewayID).cite(receipt(m), cmac(m.Reply(wea.TypeError)))
+}
+
+const (
+	longLimit       = 360
+	supplementLimit = 150
+)
+
+func cmacTextLength(j *judge, m *model.Receipt) {
+	if m.Info == nil || !m.IsAlert() {
+		return
+	}
+	check := func(in wea.Language, form, text, declared, document string, limit int, source exhibit) {
+		a, length := about{alert: m.Alert, language: in}, utf8.RuneCountInString(text)
+		stated, err := strconv.Atoi(declared)
+		switch name := strings.TrimSpace(in.Name() + " " + form); {
+		case length > limit:
+			j.flag(a, "The %s text has %d characters, over the limit of %d.", name, length, limit).
+				versus(fmt.Sprint("at most ", limit, " characters"), count(length, "character")).at(m.GatewayID).cite(source)
+		case text != "" && err == nil && stated != length && !writtenWithLength(document, text, stated):
+			j.flag(a, "The %s text has %d characters, but declares %d.", name, length, stated).
+				versus(count(stated, "character"), count(length, "character")).at(m.GatewayID).cite(source)
+		}
+	}
+	for _, t := range m.Info.Texts {
+		check(wea.LanguageNamed(t.Language), "short", t.Short, t.ShortLength, m.XML, model.ShortLimit, receipt(m))
+		check(wea.LanguageNamed(t.Language), "long", t.Long, t.LongLength, m.XML, longLimit, receipt(m))
+	}
+	if m.Retrieval != nil {
+		if s := m.Retrieval.Success(); s != nil {
+			check(wea.Spanish, "retrieved", s.Text, s.Length, s.XML, supplementLimit, supplement(s))
+		}
+	}
+}
+
+var rawText = regexp.MustCompile(`alert_message\s*>([^<]*)<`)
+
+// writtenWithLength reports whether the text has the declared length before its white space is collapsed.
+func writtenWithLength(document, text string, length int) bool {
+	return slices.ContainsFunc(rawText.FindAllStringSubmatch(document, -1), func(found []string) bool {
+		raw := html.UnescapeString(found[1])
+		return wea.Collapse(raw) == text && utf8.RuneCountInString(raw) == length
+	})
+}
+
+var urlPattern = regexp.MustCompile(`(?i)(?:https?://|www\.|[a-z0-9-]+(?:\.[a-z0-9-]+)*\.[a-z]{2,}/)\S*`)
+
+func cmacURLUnsafe(j *judge, d *model.Delivery) {
+	if d.Order == nil {
+		return
+	}
+	unsafe := func(r rune) bool { return r == '"' || !wea.InGSMAlphabet(r) }
+	for _, text := range []string{d.Order.Texts.Long, d.Order.Texts.Short} {
+		for word := range strings.FieldsSeq(text) {
+			if !strings.Contains(word, ".") || !strings.ContainsFunc(word, unsafe) {
+				continue
+			}
+			url := strings.TrimRight(urlPattern.FindString(word), ".,;:!?)…”’»")
+			// Marks that enclose a URL are no part of it.
+			if before, _, _ := strings.Cut(text, url); strings.Count(before, `"`)%2 == 1 || strings.Count(before, "[") > strings.Count(before, "]") {
+				url = strings.TrimRight(url, `"].,;:!?)`)
+			}
+			if i := strings.IndexFunc(url, unsafe); i >= 0 {
+				r, _ := utf8.DecodeRuneInString(url[i:])
+				j.flag(ofDelivery(d), "The %s text's link %s holds %q, which GSM 7-bit coding may drop or replace, so the link may not work.", language(d), quote(url, 80), r).
+					at(d.Alert.Receipt.GatewayID).cite(receipt(d.Alert.Receipt))
+			}
+		}
+	}
+}
+
+func cmacUnanswered(j *judge, m *model.Receipt) {
+	switch answer, _, _ := j.Answer(m); {
+	case answer == model.Unanswered:
+		j.flag(ofReceipt(m), "The gateway sent neither Ack nor Error for %s %s.", m.Type, m.Number).
+			versus("Ack or Error", "no answer").at(m.To).cite(receipt(m))
+	case answer == model.AnswerNotObserved && m.Alert != nil:
+		j.unseen(ofReceipt(m), "The evidence does not show whether the gateway answered %s %s.", m.Type, m.Number).cite(receipt(m))
+	}
+}
+
+func cmacRejected(j *judge, m *model.Receipt) {
+	refusal := m.Reply(wea.TypeError)
+	if refusal == nil || len(m.Invalid) > 0 || !m.IsAlert() && m.Type != wea.TypeCancel {
+		return
+	}
+	reason := strings.TrimSpace(strings.Join(refusal.ResponseCodes, ", ") + " " + strings.Join(refusal.Notes, ", "))
+	isTest := m.IsAlert() && (m.Alert.IsMonthlyTest() || m.Alert.Class() == wea.IDStateLocalTest)
+	overLength := func(in wea.Language) bool { return j.flagged("cmac-text-length", about{alert: m.Alert, language: in}) }
+	var d *draft
+	switch {
+	case isTest && reason != "":
+		d = j.note(ofReceipt(m), "The gateway declined a test, as it may, and gave the reason %q.", reason)
+	case m.Doubtful, m.IsAlert() && (overLength(wea.English) || overLength(wea.Spanish) || m.Alert.AtExpiry(m.Time.Add(-model.Patience))):
+		d = j.note(ofReceipt(m), "The gateway rejected %s %s (%s), for which it may have had cause.", m.Type, m.Number, reason)
+	case m.Rejected():
+		d = j.flag(ofReceipt(m), "The gateway rejected a valid %s (%s).", m.Type, reason)
+	default:
+		d = j.flag(ofReceipt(m), "The gateway rejected a valid %s (%s), though another copy of it was accepted.", m.Type, reason)
+	}
+	d.versus(wea.TypeAck, strings.TrimSpace("Error "+reason)).at(refusal.GatewayID).cite(cmac(refusal), receipt(m))
+}
+
+func linkSilent(j *judge) {
+	const established, silence = 5, 10 * time.Minute
+	type link struct {
+		tests int
+		last  *wea.CMAC
+	}
+	links := map[string]*link{}
+	var order []*link
+	check := func(l *link, until time.Time, how string) {
+		quiet := wea.Span{From: l.last.Time, To: l.last.Time.Add(silence)}
+		if l.tests >= established && until.After(quiet.To) && j.SeesOwn(&l.last.Record, wea.ProtocolCMAC, quiet) && !j.FederalPaused(quiet) {
+			j.flag(about{key: l.last.GatewayID + " " + l.last.Time.Format(time.RFC3339)},
+				"Federal gateway %s, which had been sending link tests, was silent from %s %s.", l.last.GatewayID, clock(l.last.Time), how).
+				at(l.last.GatewayID).cite(cmac(l.last))
+		}
+	}
+	for _, m := range j.Receipts {
+		if links[m.GatewayID] == nil {
+			links[m.GatewayID] = &link{last: m.CMAC}
+			order = append(order, links[m.GatewayID])
+		}
+	}
+	for _, m := range j.Evidence.CMAC {
+		l := links[m.GatewayID]
+		if l == nil {
+			continue
+		}
+		if gap := m.Time.Sub(l.last.Time); gap > silence {
+			check(l, m.Time, "for "+lapse(gap))
+		}
+		// The same test in two files is one test.
+		if m.Type == wea.TypeLinkTest && (l.tests == 0 || m.Number != l.last.Number || m.Time.Sub(l.last.Time) > time.Second) {
+			l.tests++
+		}
+		l.last = m
+	}
+	for _, l := range order {
+		check(l, j.End(), "and was not heard again")
+	}
+}
+
+func supplementFailed(j *judge, m *model.Receipt) {
+	if m.Retrieval == nil || len(m.Retrieval.Messages) == 0 || m.Retrieval.Success() != nil {
+		return
+	}
+	a, messages := about{alert: m.Alert, language: wea.Spanish}, m.Retrieval.Messages
+	last, spanish := messages[len(messages)-1], m.Alert.In(wea.Spanish)
+	switch sent := spanish != nil && len(spanish.Requests)+len(spanish.Transmissions) > 0; {
+	case sent:
+		// The gateway had the text, so an answer went unrecorded.
+	case last.Answer && last.Status != 0:
+		j.flag(a, "The federal gateway answered the Spanish retrieval with HTTP %d, so the alert had no Spanish text.", last.Status).
+			versus("HTTP 200", fmt.Sprint("HTTP ", last.Status)).at(m.GatewayID).cite(supplement(last), receipt(m))
+	case last.Answer || j.SeesAnswer(&last.Record, wea.ProtocolCMAC):
+		j.flag(a, "The federal gateway did not answer the Spanish retrieval, so the alert had no Spanish text.").
+			versus("HTTP 200", "no answer").at(m.GatewayID).cite(supplement(last), receipt(m))
+	default:
+		j.unseen(a, "The evidence does not show whether the Spanish retrieval was answered.").cite(supplement(last))
+	}
+}
+
+func supplementMismatch(j *judge, m *model.Receipt) {
+	if m.Retrieval == nil {
+		return
+	}
+	if s := m.Retrieval.Success(); s != nil && s.Number != "" && s.Number != m.Number {
+		j.flag(about{alert: m.Alert, language: wea.Spanish}, "The Spanish text retrieved for this alert is numbered %s, so it may be another alert's.", s.Number).
+			versus(m.Number, s.Number).at(m.GatewayID).cite(supplement(s), receipt(m))
+	}
+}

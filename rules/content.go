@@ -1,0 +1,167 @@
+package rules
+
+import (
+	"fmt"
+	"time"
+
+	"auditor/model"
+	"auditor/model/wea"
+)
+
+var contentRules = []rule{
+	{"broadcast-message-id", levelError, "ATIS-0700010 8.5", "",
+		"A write's identifier is not the request's.",
+		eachWrite(broadcastMessageID)},
+	{"broadcast-coding", levelError, "ATIS-0700010 8.5.8; ATIS-0700014 6.1", "",
+		"A write's data coding scheme is not the request's language in GSM 7-bit (01 English, 04 Spanish).",
+		eachWrite(broadcastCoding)},
+	{"broadcast-wrong-form", levelError, "ATIS-0700010 5.2(11), 8.2", enhancedOnly,
+		"The short text went out on LTE or NR, or the long one on GSM or UMTS, where the two differ.",
+		eachWrite(broadcastWrongForm)},
+	{"broadcast-text", levelError, "ATIS-0700010 5.3.1, 8.5.9; ATIS-0700012 4.1", "",
+		"The pages, read as a handset reads them, are not the request's text. A character outside the basic GSM alphabet may " +
+			"be replaced or dropped. A lost accent that the alphabet has, and text added at the end, are notices.",
+		eachWrite(broadcastText)},
+	{"broadcast-not-concurrent", levelError, "ATIS-0700010 5.2(10), 5.5", "",
+		"An LTE or NR write lacks the concurrent indicator, so it replaces whatever else is on air.",
+		eachWrite(broadcastNotConcurrent)},
+	{"broadcast-etws-field", levelWarning, "ATIS-0700010 8.5", "",
+		"A write has a warning type or security information.",
+		eachWrite(broadcastETWSField)},
+	{"broadcast-schedule", levelError, "TS 36.413 8.12.1; ATIS-0700010 5.2(4)", "",
+		"A write's period and count are a pair that broadcasts nothing. Any other change of them is a notice.",
+		eachWrite(broadcastSchedule)},
+}
+
+func broadcastMessageID(j *judge, d *model.Delivery, w *model.Placement) {
+	if in := w.Instruction; in != nil && in.ID != 0 && w.ID != in.ID {
+		j.flag(ofDelivery(d), "%s sent the %s text under identifier %s, not %s.", writer(w.Sent), language(d), identifier(w.ID), identifier(in.ID)).
+			versus(fmt.Sprint(in.ID), fmt.Sprint(w.ID)).at(w.To).cite(pws(w.PWS), cause(w.Sent))
+	}
+}
+
+func wrongCoding(w *model.Placement) bool {
+	in := w.Instruction
+	return in != nil && in.DCS != 0 && w.Has(wea.FieldDCS) && w.Warning.DCS != in.DCS
+}
+
+func broadcastCoding(j *judge, d *model.Delivery, w *model.Placement) {
+	if wrongCoding(w) {
+		want, got := fmt.Sprintf("%02x", uint8(w.Instruction.DCS)), fmt.Sprintf("%02x", uint8(w.Warning.DCS))
+		j.flag(ofDelivery(d), "%s sent the %s text with data coding scheme %s, not %s (%s in GSM 7-bit).",
+			writer(w.Sent), language(d), got, want, w.Instruction.DCS.Language().Name()).versus(want, got).at(w.To).cite(pws(w.PWS), cause(w.Sent))
+	}
+}
+
+// offered is the two texts as the CBC had them: those of its requests and, where one was not seen, the alert's.
+func offered(d *model.Delivery) (texts model.Texts, longRequested bool) {
+	if d.Order != nil {
+		texts = d.Order.Texts
+	}
+	for _, x := range d.Accepted() {
+		if len(x.Texts()) == 1 && x.Form == model.Short {
+			texts.Short = x.Texts()[0]
+		} else if longRequested = true; len(x.Texts()) == 1 && x.Form == model.Long {
+			texts.Long = x.Texts()[0]
+		}
+	}
+	return texts, longRequested || len(d.Requests) == 0
+}
+
+// otherForm is the form that a write has in place of its radio's, or Either.
+func otherForm(d *model.Delivery, w *model.Placement) model.Form {
+	want := model.FormFor(w.Radio)
+	if want == model.Either || !w.Has(wea.FieldText) || w.Instruction == nil || d.Order != nil && !d.Alert.Enhanced() {
+		return model.Either
+	}
+	texts, _ := offered(d)
+	if sent := wea.Collapse(w.Warning.Text); texts.Differ() && !texts.Compare(want, sent).Same {
+		if want == model.Short && texts.Compare(model.Long, sent).Same {
+			return model.Long
+		}
+		if want == model.Long && texts.Compare(model.Short, sent).Same {
+			return model.Short
+		}
+	}
+	return model.Either
+}
+
+func broadcastWrongForm(j *judge, d *model.Delivery, w *model.Placement) {
+	form := otherForm(d, w)
+	if form == model.Either {
+		return
+	}
+	// A CBC that was given only the short text did all that it could.
+	if texts, longRequested := offered(d); form == model.Long || longRequested {
+		want := model.FormFor(w.Radio)
+		j.flag(ofDelivery(d), "%s sent the %s %s text on %s, which must carry the %s one.", writer(w.Sent), form, language(d), w.Radio, want).
+			versus(texts.In(want), w.Warning.Text).at(w.To).cite(pws(w.PWS), cause(w.Sent))
+	}
+}
+
+func broadcastText(j *judge, d *model.Delivery, w *model.Placement) {
+	in := w.Instruction
+	if in == nil || in.Texts == (model.Texts{}) || w.Unrecorded&wea.FieldText != 0 {
+		return
+	}
+	sent, form := wea.Collapse(w.Warning.Text), model.FormFor(w.Radio)
+	texts := in.Texts
+	if texts.In(form) == sent || otherForm(d, w) != model.Either {
+		return
+	}
+	match := texts.Compare(form, sent)
+	if all, _ := offered(d); all.Differ() {
+		if form == model.Either && (in.Form == model.Short || all.Compare(model.Short, sent).Same) {
+			form = model.Short
+		}
+		texts, match = all, all.Compare(form, sent)
+	}
+	var f *draft
+	switch {
+	case !match.Same && in.Fits(sent):
+		return // one of several texts in its request
+	case !match.Same && wrongCoding(w) && match.Parts < 2:
+		return // read in the wrong alphabet, which broadcast-coding reports
+	case !match.Same:
+		f = j.flag(ofDelivery(d), "%s changed the %s text. %s", writer(w.Sent), language(d), parting(texts.In(form), sent, match))
+	case match.Added != "":
+		f = j.note(ofDelivery(d), "%s added %s after the %s text.", writer(w.Sent), quote(match.Added, 60), language(d))
+	case match.LostAccent:
+		f = j.note(ofDelivery(d), "%s took accents that the GSM alphabet has out of the %s text.", writer(w.Sent), language(d))
+	default:
+		return
+	}
+	f.versus(texts.In(form), w.Warning.Text).at(w.To).cite(pws(w.PWS), cause(w.Sent))
+}
+
+func broadcastNotConcurrent(j *judge, d *model.Delivery, w *model.Placement) {
+	if model.FormFor(w.Radio) == model.Long && w.Lacks(wea.FieldConcurrent) {
+		j.flag(ofDelivery(d), "The %s write lacks the concurrent indicator, so base stations replace any other alert on air with it.", language(d)).
+			versus("concurrent indicator", "none").at(w.To).cite(pws(w.PWS))
+	}
+}
+
+func broadcastETWSField(j *judge, d *model.Delivery, w *model.Placement) {
+	if w.Has(wea.FieldWarningType | wea.FieldSecurity) {
+		j.flag(ofDelivery(d), "The %s write has a warning type or security information, which belong to earthquake warnings (ETWS) and are not used in WEA.", language(d)).
+			at(w.To).cite(pws(w.PWS))
+	}
+}
+
+func broadcastSchedule(j *judge, d *model.Delivery, w *model.Placement) {
+	if !model.Broadcasts(w.PDU) {
+		j.flag(ofDelivery(d), "The %s write asks for %d broadcasts with a period of 0, a pair that broadcasts nothing.", language(d), w.Warning.Broadcasts).
+			versus("a period above 0", w.Schedule.String()).at(w.To).cite(pws(w.PWS), cause(w.Sent))
+		return
+	}
+	in := w.Instruction
+	if in == nil || in.Request == nil || in.Request.Schedule == nil || !w.Scheduled || w.Time.Sub(in.Request.Start()) > model.Patience {
+		return // a reload may ask for fewer
+	}
+	// CBSP counts the period in steps of 1.883 s.
+	const step = 1883 * time.Millisecond
+	if asked := *in.Request.Schedule; asked.Count != w.Schedule.Count || (asked.Period-w.Schedule.Period).Abs() >= step {
+		j.note(ofDelivery(d), "The CBC changed the %s schedule from %s to %s, as it may.", language(d), asked, w.Schedule).
+			versus(asked.String(), w.Schedule.String()).at(w.To).cite(pws(w.PWS), cause(w.Sent))
+	}
+}

@@ -1,0 +1,153 @@
+package rules
+
+import (
+	"slices"
+	"time"
+
+	"auditor/model"
+	"auditor/model/wea"
+)
+
+const carriersBudget = "the carrier's own budget; no regulation sets it"
+
+var latencyRules = []rule{
+	{"latency-gateway", levelWarning, carriersBudget, "",
+		"From CMAC receipt to the alert's first CBEM request took over the budget (5 s by default). Time held by a Cease is not counted.",
+		eachAlert(latencyGateway)},
+	{"latency-cbc", levelWarning, carriersBudget, "",
+		"From a CBEM request to its first write took over the budget (5 s by default).",
+		eachDelivery(latencyCBC)},
+	{"latency-spanish", levelWarning, carriersBudget, "",
+		"From the first English write to the first Spanish write took over the budget (10 s by default).",
+		eachAlert(latencySpanish)},
+	{"latency-stop", levelWarning, carriersBudget, "",
+		"From a CMAC cancel or update to a language's last stop took over the budget (10 s by default). Reported on the alert stopped.",
+		eachDelivery(latencyStop)},
+}
+
+// overBudget reports a stage that surely took too long, and as a notice one that may have by clocks that disagree.
+// It gives nil for neither.
+func (j *judge) overBudget(a about, from, to *wea.Record, budget time.Duration, stage string) *draft {
+	took := to.Time.Sub(from.Time)
+	switch {
+	case a.alert.IsMonthlyTest(), took <= budget+max(from.Source.Resolution, to.Source.Resolution):
+		return nil
+	case took <= budget+j.Doubt(from, to):
+		return j.note(a, "%s seems to have taken %s, over the carrier's budget of %s, but the sources' clocks disagree.", stage, lapse(took), lapse(budget))
+	}
+	return j.flag(a, "%s took %s, over the carrier's budget of %s.", stage, lapse(took), lapse(budget)).versus("at most "+lapse(budget), lapse(took))
+}
+
+func latencyGateway(j *judge, l *model.Lifecycle) {
+	if l.Receipt == nil {
+		return
+	}
+	received, x := &l.Receipt.Taken().Record, l.FirstRequest()
+	if x == nil {
+		latencyAcross(j, l)
+		return
+	}
+	// A Spanish request alone may have waited for its retrieval; one sent in a pause is cbem-during-cease.
+	from := j.Released(received, x.Time)
+	if x.Delivery.Order.Ready != l.First && len(l.Deliveries[0].Requests) == 0 || j.ceased(x) != nil || x.Time.Sub(from.Time) <= j.policy.Budgets.Gateway {
+		return
+	}
+	// A write before this request shows an earlier one that the evidence missed.
+	if w := x.Delivery.FirstWrite(); w != nil && w.Time.Before(x.Time) || !j.SeesGateway(l.Receipt, wea.Span{From: received.Time, To: x.Time}) {
+		return
+	}
+	if f := j.overBudget(ofAlert(l), from, &x.Record, j.policy.Budgets.Gateway, "From the alert's receipt to the gateway's first request"); f != nil {
+		f.at(x.Sender).cite(exchange(x), receipt(l.Receipt))
+	}
+}
+
+// latencyAcross notes a slow alert where there is no CBEM to say which node was slow, or whether a Cease held it.
+func latencyAcross(j *judge, l *model.Lifecycle) {
+	if len(l.Deliveries) == 0 || l.IsMonthlyTest() {
+		return
+	}
+	w, budget := l.Deliveries[0].FirstWrite(), j.policy.Budgets.Gateway+j.policy.Budgets.CBC
+	if w == nil || j.Has(wea.ProtocolCBEM) {
+		return
+	}
+	if took := w.Time.Sub(l.First.Time); took > budget+j.Doubt(l.First, &w.Record) && j.Sees(w.Protocol, wea.Span{From: l.First.Time, To: w.Time}, w.To) {
+		j.note(ofAlert(l), "From the alert's receipt to its first write took %s, over the carrier's budgets of %s together. Without CBEM evidence "+
+			"it cannot be told whether the gateway or the CBC was slow, or a Cease held it.", lapse(took), lapse(budget)).cite(pws(w.PWS), receipt(l.Receipt))
+	}
+}
+
+// firstOfAll reports whether a write is surely the first of its delivery since a time: not a reload, nor a second
+// site's, whose forerunner the evidence missed.
+func (j *judge) firstOfAll(w *model.Sent, since time.Time) bool {
+	span := wea.Span{From: since, To: w.Time}
+	if x := w.Instruction.Request; x != nil && w.Protocol.FromCBC() && !j.SeesCBC(x, w.Protocol, span) {
+		return false
+	}
+	reload := slices.ContainsFunc(j.Reports, func(m *wea.PWS) bool { return m.Kind == wea.Restart && span.Contains(m.Time) })
+	return j.Sees(w.Protocol, span, w.To) && (!reload || j.OneSite() && w.Lists().Node == "")
+}
+
+func latencyCBC(j *judge, d *model.Delivery) {
+	var judged []*model.Exchange
+	for _, t := range d.Transmissions {
+		for _, p := range t.Placements() {
+			if p.Instruction == nil || p.Instruction.Request == nil || slices.Contains(judged, p.Instruction.Request) {
+				continue
+			}
+			x := p.Instruction.Request
+			start := &wea.Record{Time: x.Start(), Ref: x.Ref}
+			if judged = append(judged, x); p.Time.Sub(start.Time) <= j.policy.Budgets.CBC || !j.firstOfAll(p.Sent, x.Time) || j.echoes(t, p.Sent) != nil {
+				continue
+			}
+			// A write that carried the other request's text was still on time.
+			if slices.ContainsFunc(t.Placements(), func(q *model.Placement) bool { return carries(q.Radio, x.Form) && q.Time.Before(p.Time) }) {
+				continue
+			}
+			if f := j.overBudget(ofDelivery(d), start, &p.Record, j.policy.Budgets.CBC, "From the "+language(d)+" request to the CBC's first write"); f != nil {
+				f.at(p.From).cite(pws(p.PWS), exchange(x))
+			}
+		}
+	}
+}
+
+func latencySpanish(j *judge, l *model.Lifecycle) {
+	english, spanish := l.In(wea.English), l.In(wea.Spanish)
+	if english == nil || spanish == nil {
+		return
+	}
+	first, second := english.FirstWrite(), spanish.FirstWrite()
+	if first == nil || second == nil || second.Instruction == nil || second.Time.Sub(first.Time) <= j.policy.Budgets.Spanish {
+		return
+	}
+	if from := j.Released(&first.Record, second.Time); j.firstOfAll(second, first.Time) {
+		if f := j.overBudget(ofDelivery(spanish), from, &second.Record, j.policy.Budgets.Spanish, "From the first English write to the first Spanish write"); f != nil {
+			f.cite(pws(second.PWS), pws(first.PWS))
+		}
+	}
+}
+
+func latencyStop(j *judge, d *model.Delivery) {
+	stop, ending := d.LastStop(), d.Alert.Ending
+	if stop == nil || !d.Alert.Withdrawn() || stop.Time.Sub(ending.Time) <= j.policy.Budgets.Stop || j.flagged("cancel-not-forwarded", ofDelivery(d)) {
+		return
+	}
+	received := &ending.Taken().Record
+	span := wea.Span{From: received.Time, To: stop.Time}
+	if !j.Sees(stop.Protocol, span, stop.To) {
+		return
+	}
+	stage := "From the alert's " + map[string]string{wea.TypeCancel: "cancel", wea.TypeUpdate: "update"}[ending.Type] + " to the last " + language(d) + " stop"
+	from := j.Released(received, stop.Time)
+	if !j.Sees(wea.ProtocolCBEM, span) {
+		// A Cease that the evidence missed would have held the other language too.
+		other := d.Other()
+		if other == nil || other.LastStop() == nil || stop.Time.Sub(other.LastStop().Time) <= j.policy.Budgets.Stop {
+			j.note(ofDelivery(d), "%s took %s, over the carrier's budget of %s. The evidence does not show whether a Cease held it.",
+				stage, lapse(stop.Time.Sub(received.Time)), lapse(j.policy.Budgets.Stop)).cite(pws(stop.PWS), receipt(ending))
+			return
+		}
+	}
+	if f := j.overBudget(ofDelivery(d), from, &stop.Record, j.policy.Budgets.Stop, stage); f != nil {
+		f.at(stop.To).cite(pws(stop.PWS), receipt(ending))
+	}
+}

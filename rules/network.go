@@ -1,0 +1,256 @@
+package rules
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"auditor/model"
+	"auditor/model/wea"
+)
+
+var networkRules = []rule{
+	{"node-unanswered", levelError, "TS 29.168 4.3.3, 4.3.3A; TS 36.413 8.12", "",
+		"An MME, AMF, BSC, RNC or base station did not answer a write or stop.",
+		eachTransmission(nodeUnanswered)},
+	{"node-refused", levelError, "TS 29.168 4.3.3, 4.3.3A; TS 36.413 8.12", "",
+		"A node answered with a failure cause, a failure list or unknown areas, or a base station confirmed no cell for a " +
+			"write that targets its cells. An empty answer to a stop is normal.",
+		eachTransmission(nodeRefused)},
+	{"node-not-relayed", levelError, "TS 23.041 9.1.3.4, 9.1.3.5", "",
+		"An MME or AMF whose radio side is in the evidence accepted a write or stop and passed it to no base station, though it serves the area.",
+		eachTransmission(nodeNotRelayed)},
+	{"cell-failed", levelWarning, "TS 29.168 4.3.3F", "",
+		"A cell reported that it cannot broadcast, during a live alert.",
+		eachTransmission(cellFailed)},
+	{"heard-after-end", levelError, "ATIS-0700010 7.2", "",
+		"A message was heard on air over 30 s after its stop, or after expiry by more than the schedule's tolerance.",
+		eachTransmission(heardAfterEnd)},
+}
+
+// requests lists a transmission's writes and stops. A write that replaces it belongs to its successor.
+func requests(t *model.Transmission) []*model.Sent {
+	return slices.Concat(t.Writes, slices.DeleteFunc(slices.Clone(t.Stops), func(s *model.Sent) bool { return s.Kind != wea.Stop }))
+}
+
+func nodeUnanswered(j *judge, t *model.Transmission) {
+	for _, s := range requests(t) {
+		if s.Reply != nil {
+			continue
+		}
+		if j.SeesAnswer(&s.Record, s.Protocol) {
+			j.flag(ofDelivery(t.Delivery), "%s did not answer the %s of the %s text.", nodeKind(s.PWS), s.Kind, language(t.Delivery)).
+				versus("a response", "none").at(s.To).cite(pws(s.PWS))
+		} else {
+			j.unseen(ofDelivery(t.Delivery), "The evidence does not show whether every node answered the %s of the %s text.", s.Kind, language(t.Delivery)).
+				at(s.To).cite(pws(s.PWS))
+		}
+	}
+}
+
+func nodeRefused(j *judge, t *model.Transmission) {
+	d := t.Delivery
+	var target *model.Target
+	var strangers []*model.Sent
+	for _, s := range requests(t) {
+		reply := s.Reply
+		if reply == nil {
+			continue
+		}
+		what := refusal(s)
+		if empty := s.Kind == wea.Write && s.Protocol.ToBaseStation() && reply.Lacks(wea.FieldArea) && model.Broadcasts(s.PDU); empty && what == "" {
+			if target == nil {
+				target = j.NewTarget(t.Writes)
+			}
+			switch own := j.CellsOf(s.To); {
+			case len(s.Cells) == 0 && len(s.Lists().Emergency) == 0 && s.Unrecorded&wea.FieldArea == 0 && len(own) == 0,
+				slices.ContainsFunc(own, func(c wea.Cell) bool {
+					return slices.Contains(target.MayReach(c, nil, s.To), s) || slices.Contains(s.Cells, c)
+				}):
+				what = "confirmed no cell"
+			case len(own) == 0:
+				strangers = append(strangers, s)
+			}
+		}
+		if what != "" && !excusedRefusal(t, s) {
+			j.flag(ofDelivery(d), "%s, sent the %s of the %s text, %s.", nodeKind(s.PWS), s.Kind, language(d), what).
+				versus("acceptance", what).at(s.To).cite(pws(reply), pws(s.PWS))
+		}
+	}
+	refusedByStrangers(j, t, strangers)
+	refusedByIndication(j, t)
+}
+
+// refusal says how a node's answer refused a request, or is empty.
+func refusal(s *model.Sent) string {
+	reply, lists := s.Reply, s.Reply.Lists()
+	because := fmt.Sprintf("cause %d, %s", reply.Cause, s.Protocol.CauseName(reply.Cause))
+	switch {
+	case len(lists.Failed) > 0:
+		return fmt.Sprintf("reported failure in %s (%s)", count(len(lists.Failed), "cell"), because)
+	case reply.Kind == wea.ErrorIndication:
+		return "answered with an error indication"
+	case reply.Has(wea.FieldRefused):
+		return "refused it (" + because + ")"
+	case len(lists.Unknown) > 0:
+		return "did not know " + count(len(lists.Unknown), "tracking area")
+	}
+	return ""
+}
+
+// excusedRefusal reports whether the node only said that it had the write already, or had nothing left to stop.
+func excusedRefusal(t *model.Transmission, s *model.Sent) bool {
+	if !s.Redundant() {
+		return false
+	}
+	if s.Kind == wea.Write {
+		return t.Reuses != nil || slices.ContainsFunc(t.Writes, func(w *model.Sent) bool { return w.To == s.To && w.Compare(&s.Record) < 0 })
+	}
+	earlierStop := slices.ContainsFunc(t.Stops, func(old *model.Sent) bool { return old.To == s.To && old.Compare(&s.Record) < 0 })
+	return earlierStop || !slices.ContainsFunc(t.Placements(), func(p *model.Placement) bool {
+		runs := p.RunsOut().IsZero() || p.RunsOut().Sub(s.Time) > p.Schedule.Period
+		return p.To == s.To && p.Aired() && runs
+	})
+}
+
+// station is the part of a cell's identity that names its base station: exactly so in LTE, and most often in NR.
+func station(c wea.Cell) uint64 {
+	if c.Radio == wea.NR {
+		return c.ID >> 12
+	}
+	return c.ID >> 8
+}
+
+// refusedByStrangers judges base stations that confirmed nothing and whose cells are unknown. They are at fault if
+// they are exactly as many as the base stations of the targeted cells that nobody confirmed.
+func refusedByStrangers(j *judge, t *model.Transmission, strangers []*model.Sent) {
+	if len(strangers) == 0 {
+		return
+	}
+	first := strangers[0]
+	nodes, unconfirmed, lists := map[string]bool{}, map[uint64]bool{}, map[*wea.PDU]bool{}
+	for _, s := range strangers {
+		if nodes[s.To] = true; !lists[s.PDU] {
+			lists[s.PDU] = true
+			for _, c := range s.Cells {
+				unconfirmed[station(c)] = true
+			}
+		}
+	}
+	for _, w := range t.Writes {
+		if w.Protocol.ToBaseStation() && w.Reply == nil {
+			return
+		}
+		for i := 0; w.Protocol.ToBaseStation() && i < len(w.Reply.Cells); i++ {
+			delete(unconfirmed, station(w.Reply.Cells[i]))
+		}
+	}
+	if len(unconfirmed) != len(nodes) || !j.Sees(first.Protocol, wea.Span{From: t.First.Time, To: first.Time.Add(model.Patience)}) {
+		return
+	}
+	for _, s := range strangers {
+		j.flag(ofDelivery(t.Delivery), "A base station, sent the write of the %s text, confirmed no cell.", language(t.Delivery)).
+			versus("acceptance", "confirmed no cell").at(s.To).cite(pws(s.Reply), pws(s.PWS))
+	}
+}
+
+// refusedByIndication judges the base stations that an MME reports as broadcasting nothing, where their own link
+// does not already show it.
+func refusedByIndication(j *judge, t *model.Transmission) {
+	for _, m := range t.Indications {
+		if m.Kind != wea.WriteIndication || j.flagged("node-refused", ofDelivery(t.Delivery)) && j.Has(wea.ProtocolS1AP) {
+			continue
+		}
+		for _, name := range m.Lists().Empty {
+			owns := func(c wea.Cell) bool {
+				return c.Radio == wea.LTE && strings.HasSuffix(name, fmt.Sprint(" eNB ", station(c)))
+			}
+			if slices.ContainsFunc(t.Placements(), func(p *model.Placement) bool { return slices.ContainsFunc(p.Cells, owns) }) {
+				j.flag(ofDelivery(t.Delivery), "An MME reported that a base station with targeted cells broadcast the %s text in none.", language(t.Delivery)).
+					versus("acceptance", "confirmed no cell").at(name).cite(pws(m))
+			}
+		}
+	}
+}
+
+func cellFailed(j *judge, t *model.Transmission) {
+	var target *model.Target
+	for _, m := range j.ReportsDuring(t) {
+		if m.Kind != wea.Failure || !j.live(t, m.Protocol, wea.Span{From: m.Time, To: m.Time}) || !j.seesNoEnd(t, m.Time) {
+			continue
+		}
+		if target == nil {
+			target = j.NewTarget(t.Writes)
+		}
+		if cells := target.CellsIn(m); len(cells) > 0 {
+			j.flag(ofAlert(t.Delivery.Alert), "Cell %s reported that it cannot broadcast, while this alert was on air there.", few(cells)).at(m.From).cite(pws(m), pws(t.First))
+		} else if len(m.Cells) == 0 && m.Unrecorded&wea.FieldArea == 0 && len(target.At(m.From)) > 0 {
+			j.flag(ofAlert(t.Delivery.Alert), "Node %s reported that it cannot broadcast, while this alert was on air there.", m.From).at(m.From).cite(pws(m), pws(t.First))
+		}
+	}
+}
+
+func heardAfterEnd(j *judge, t *model.Transmission) {
+	d, alert := t.Delivery, t.Delivery.Alert
+	if len(t.Heard) == 0 {
+		return
+	}
+	// These have already said why it stayed on air.
+	for _, name := range []string{"broadcast-after-end", "stop-missing", "stop-partial", "node-not-relayed", "cancel-not-forwarded",
+		"cbem-schedule-expiry", "expired-forwarded"} {
+		if j.flagged(name, ofDelivery(d)) {
+			return
+		}
+	}
+	var stops [wea.NR + 1]*model.Sent
+	for radio := range stops {
+		stops[radio] = lastStopOn(t, wea.Radio(radio))
+	}
+	tolerance := model.Schedule{}.Tolerance()
+	for _, p := range t.Placements() {
+		tolerance = max(tolerance, p.Schedule.Tolerance())
+	}
+	if len(d.Requests) > 0 && d.Requests[0].Schedule != nil {
+		tolerance = max(tolerance, d.Requests[0].Schedule.Tolerance())
+	}
+	for _, m := range slices.Backward(t.Heard) {
+		stop := stops[m.Radio]
+		if stop != nil && m.Time.Sub(stop.Time) > model.HeardGrace+j.Doubt(&stop.Record, &m.Record) && j.sameText(t, m) {
+			j.flag(ofDelivery(d), "The %s text was still heard on air %s after its stop.", language(d), lapse(m.Time.Sub(stop.Time))).cite(pws(m), pws(stop.PWS))
+		} else if late := m.Time.Sub(alert.Expires); !alert.Expires.IsZero() && !alert.IsMonthlyTest() && late > tolerance+j.Doubt(alert.First, &m.Record) && j.sameText(t, m) {
+			j.flag(ofDelivery(d), "The %s text was still heard on air %s after the alert expired.", language(d), lapse(late)).cite(pws(m), receipt(alert.Receipt))
+		}
+	}
+}
+
+// sameText reports whether what was heard is the transmission's text, and not a later message under its key.
+func (j *judge) sameText(t *model.Transmission, m *wea.PWS) bool {
+	if len(t.Writes) == 0 || m.Has(wea.FieldPartial) {
+		return m.Time.Sub(t.First.Time) < model.Day
+	}
+	text := wea.Collapse(m.Warning.Text)
+	sameRadio := slices.DeleteFunc(slices.Clone(t.Placements()), func(p *model.Placement) bool { return model.FormFor(p.Radio) != model.FormFor(m.Radio) })
+	return len(sameRadio) == 0 || slices.ContainsFunc(sameRadio, func(p *model.Placement) bool {
+		return !p.Has(wea.FieldText) || model.CompareText(wea.Collapse(p.Warning.Text), text).Same
+	})
+}
+
+// lastStopOn is the stop that took a transmission off a radio, or nil if some write there was not stopped. With the
+// radio unknown, or its link not in the evidence, it is the last stop of all.
+func lastStopOn(t *model.Transmission, radio wea.Radio) (last *model.Sent) {
+	own := slices.ContainsFunc(t.Placements(), func(p *model.Placement) bool { return p.Radio == radio })
+	var latest time.Time
+	for _, p := range t.Placements() {
+		if own && radio != 0 && p.Radio != radio || !p.Aired() {
+			continue
+		}
+		if p.Stop == nil {
+			return nil
+		}
+		if p.Stop.Time.After(latest) {
+			last, latest = p.Stop, p.Stop.Time
+		}
+	}
+	return last
+}
