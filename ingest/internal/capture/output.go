@@ -1,0 +1,171 @@
+package capture
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+	"time"
+
+	"auditor/ingest/internal/flow"
+	"auditor/ingest/internal/pdu"
+	"auditor/model/wea"
+)
+
+// maxProblems bounds the problems that one capture lists.
+const maxProblems = 1000
+
+// output gathers what a capture yields.
+type output struct {
+	src   *wea.Source
+	into  *wea.Evidence
+	links linkSet
+	// idle are the links whose ports had only heartbeats, and foreign those whose ports had data that is not theirs.
+	idle, foreign linkSet
+	decoder       pdu.Decoder
+	names         map[flow.Address]string
+
+	// Sightings are kept small, in blocks, and become messages at the end. That spares regrowing a huge slice, and by
+	// then a multi-homed association has settled on its names.
+	sightings [][]sighting
+	heard     []wea.PWS
+	holes     holes
+	problems  int
+	retrievals
+}
+
+type linkSet [wea.ProtocolAir + 1]bool
+
+type sighting struct {
+	at   flow.Stamp
+	ends *flow.Ends
+	pdu  *wea.PDU
+}
+
+func utc(nanoseconds int64) time.Time {
+	if nanoseconds == 0 {
+		return time.Time{}
+	}
+	return time.Unix(0, nanoseconds).UTC()
+}
+
+func (o *output) ref(at flow.Stamp) wea.Ref { return wea.Ref{Source: o.src, Frame: at.Frame} }
+
+func (o *output) record(e *flow.Ends, at flow.Stamp) wea.Record {
+	o.nameEnds(e)
+	return wea.Record{Time: utc(at.Time), Ref: o.ref(at), From: e.From, To: e.To}
+}
+
+func (o *output) nameEnds(e *flow.Ends) {
+	switch {
+	case e.From != "":
+	case e.Src == e.Dst:
+		address := netip.AddrFrom16(e.Src).Unmap()
+		e.From, e.To = netip.AddrPortFrom(address, e.SrcPort).String(), netip.AddrPortFrom(address, e.DstPort).String()
+	default:
+		e.From, e.To = o.name(e.Src), o.name(e.Dst)
+	}
+}
+
+func (o *output) name(a flow.Address) string {
+	const most = 1 << 20
+	name, ok := o.names[a]
+	if !ok {
+		if o.names == nil || len(o.names) >= most {
+			o.names = map[flow.Address]string{}
+		}
+		name = netip.AddrFrom16(a).Unmap().String()
+		o.names[a] = name
+	}
+	return name
+}
+
+// decode reads one binary message, and reports whether it was well formed.
+func (o *output) decode(p wea.Protocol, b []byte, ends *flow.Ends, at flow.Stamp) bool {
+	m, err := o.decoder.Decode(p, b)
+	if err != nil {
+		o.unreadable(p, ends, err.Error(), at)
+		return false
+	}
+	if m == nil {
+		return true
+	}
+	last := len(o.sightings) - 1
+	if last < 0 || len(o.sightings[last]) == cap(o.sightings[last]) {
+		last++
+		o.sightings = append(o.sightings, make([]sighting, 0, 64<<min(last, 8)))
+	}
+	o.sightings[last] = append(o.sightings[last], sighting{at, ends, m})
+	return true
+}
+
+func (o *output) problem(at flow.Stamp, cause string) {
+	if o.problems++; o.problems <= maxProblems {
+		o.into.Problems = append(o.into.Problems, wea.Problem{Ref: o.ref(at), Time: utc(at.Time), Cause: cause})
+	}
+}
+
+// unreadable reports a message that was there and could not be read. It is a hole too, since it may be the one owed.
+func (o *output) unreadable(link wea.Protocol, ends *flow.Ends, cause string, at flow.Stamp) {
+	o.problem(at, cause)
+	o.hole(hole{link: link, ends: ends, from: at.Time, at: at, cause: "a message could not be read"})
+}
+
+// tailProblem is one that the next file may mend.
+func (o *output) tailProblem(at flow.Stamp, cause string) {
+	if o.problem(at, cause); o.problems <= maxProblems {
+		o.into.Problems[len(o.into.Problems)-1].Edge = wea.Tail
+	}
+}
+
+// unfinished reports a message that the capture ends in the middle of.
+func (o *output) unfinished(link wea.Protocol, ends *flow.Ends, at flow.Stamp) {
+	cause := fmt.Sprintf("the capture ends inside a message on the %s link", link.Title())
+	o.tailProblem(at, cause)
+	o.hole(hole{link: link, ends: ends, from: at.Time, at: flow.Stamp{Frame: at.Frame}, cause: cause, edge: wea.Tail})
+}
+
+// cut reports what a snap length cut off.
+func (o *output) cut(link wea.Protocol, ends *flow.Ends, warning bool, at flow.Stamp) {
+	if warning {
+		o.problem(at, fmt.Sprintf("the snap length cut a message on the %s link", link.Title()))
+	}
+	o.hole(hole{link: link, ends: ends, from: at.Time, at: at, lost: true, cause: "the snap length cut a packet short"})
+}
+
+func (o *output) linkList() []wea.Protocol {
+	var links []wea.Protocol
+	for p, present := range o.links {
+		if p != 0 && (present || o.idle[p] && !o.foreign[p]) {
+			links = append(links, wea.Protocol(p))
+		}
+	}
+	return links
+}
+
+// flushMessages appends the binary messages to the evidence.
+func (o *output) flushMessages() {
+	total := len(o.heard)
+	for _, block := range o.sightings {
+		total += len(block)
+	}
+	messages := slices.Grow(o.into.PWS, total)
+	for i, block := range o.sightings {
+		for _, s := range block {
+			messages = append(messages, wea.PWS{Record: o.record(s.ends, s.at), PDU: s.pdu})
+		}
+		o.sightings[i] = nil
+	}
+	messages = append(messages, o.heard...)
+	o.into.PWS = messages
+}
+
+func (c *reader) finish() {
+	c.flushMessages()
+	if len(c.linkList()) > 0 {
+		c.flushHoles(c.first, c.last)
+	}
+	if c.problems > maxProblems {
+		cause := count(c.problems-maxProblems, "more problem") + " in this capture went unlisted"
+		c.into.Problems = append(c.into.Problems, wea.Problem{Ref: wea.Ref{Source: c.src}, Cause: cause})
+	}
+}

@@ -1,0 +1,193 @@
+// Package capture turns a packet capture into messages, and says what the capture missed.
+//
+// It chains the layers: pcapfile, packet, then sctp or tcp, then pdu, web or air. What it adds is which flows are links
+// of the alert path, and what their gaps mean.
+package capture
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"auditor/ingest/internal/air"
+	"auditor/ingest/internal/flow"
+	"auditor/ingest/internal/packet"
+	"auditor/ingest/internal/pcapfile"
+	"auditor/ingest/internal/pdu"
+	"auditor/ingest/internal/sctp"
+	"auditor/ingest/internal/tcp"
+	"auditor/model/wea"
+)
+
+// Sniff reports whether a file that starts with head is a capture. It needs 12 bytes.
+func Sniff(head []byte) bool { return pcapfile.Format(head) != "" }
+
+// Read streams a pcap or pcapng file. It fills src.Format, First, Last, Links, Resolution, Encrypted and Notes, appends
+// messages, holes and problems to into, and returns the state of the flows at the file's two ends, for Join.
+func Read(r io.Reader, src *wea.Source, into *wea.Evidence) (edges []byte) {
+	c := newReader(src, into)
+	file, format := pcapfile.NewReader(r)
+	if src.Format = format; format == "" {
+		c.problem(flow.Stamp{}, "the file is neither pcap nor pcapng")
+		return nil
+	}
+	file.Lost = c.fileLoss
+	var p pcapfile.Packet
+	err := file.Next(&p)
+	for ; err == nil; err = file.Next(&p) {
+		c.packet(&p)
+	}
+	c.connections.Close()
+	c.associations.Close()
+	c.receiver.Flush()
+	if !errors.Is(err, io.EOF) {
+		c.cutShort(err)
+	}
+	c.finish()
+	src.First, src.Last, src.Resolution = utc(c.first), utc(c.last), file.Resolution
+	src.Links, src.Encrypted = c.linkList(), c.encrypted
+	c.addNotes()
+	return encodeEdges(c.edges)
+}
+
+// reader is the state of one capture.
+type reader struct {
+	output
+	packets      packet.Decoder
+	associations *sctp.Table
+	connections  *tcp.Table
+	receiver     air.Receiver
+	streams      streamState
+
+	frame        uint32
+	first, last  int64
+	encrypted    int
+	snapped      int
+	untimed      int
+	unknownLinks map[uint16]bool
+	edges        []edge
+	edgeData     int
+}
+
+func newReader(src *wea.Source, into *wea.Evidence) *reader {
+	c := &reader{output: output{src: src, into: into}, unknownLinks: map[uint16]bool{}}
+	c.associations = sctp.NewTable(sctpHandler{c})
+	c.connections = tcp.NewTable(c.openConnection)
+	c.streams.servers = map[endpoint]wea.Protocol{}
+	c.receiver.Heard = func(m wea.PWS) { c.heard = append(c.heard, m) }
+	return c
+}
+
+func (c *reader) packet(p *pcapfile.Packet) {
+	at := flow.Stamp{Time: p.Time, Frame: p.Frame}
+	c.frame, c.last = p.Frame, max(c.last, p.Time)
+	if p.Time == 0 {
+		c.untimed++
+	} else if c.first == 0 || p.Time < c.first {
+		c.first = p.Time
+	}
+	d := &c.packets
+	if !d.Decode(p.LinkType, p.Data, p.Time) && !c.unknownLinks[p.LinkType] {
+		c.unknownLinks[p.LinkType] = true
+		c.problem(at, fmt.Sprintf("packets of link type %d cannot be read", p.LinkType))
+	}
+	if d.Missing > 0 {
+		c.snapped++
+	}
+	opening := p.Time-c.first < flow.InFlight
+	switch d.Protocol {
+	case packet.SCTP:
+		c.associations.Packet(&d.Packet, at, opening)
+	case packet.TCP:
+		c.connections.Packet(&d.Packet, at, opening)
+	case packet.UDP:
+		c.datagram(&d.Packet, at)
+	case packet.ESP:
+		c.encrypted++
+	}
+}
+
+// The well-known ports.
+const (
+	portSABP   = 3452
+	portGSMTAP = 4729
+	portSBcAP  = 29168
+	portS1AP   = 36412
+	portNGAP   = 38412
+	portCBSP   = 48049
+)
+
+func (c *reader) datagram(p *packet.Packet, at flow.Stamp) {
+	switch {
+	case p.Uses(portGSMTAP):
+		c.gsmtap(p, at)
+	case p.Uses(portSABP):
+		if size, ok := pdu.Measure(wea.ProtocolSABP, p.Data, true); ok && size > 0 && size == len(p.Data)+p.Missing {
+			c.links[wea.ProtocolSABP] = true
+			c.decode(wea.ProtocolSABP, p.Data, &flow.Ends{Path: p.Path}, at)
+		}
+	}
+}
+
+func (c *reader) gsmtap(p *packet.Packet, at flow.Stamp) {
+	tap := air.ParseTap(p.Data)
+	if tap.Content == 0 {
+		return
+	}
+	c.links[wea.ProtocolAir] = true
+	if tap.Content == air.Downlink {
+		return
+	}
+	if p.Missing > 0 {
+		c.cut(wea.ProtocolAir, nil, false, at)
+	}
+	// The two ends are a receiver and its recorder, not nodes, so their ports tell nothing.
+	rec := wea.Record{Time: utc(at.Time), Ref: c.ref(at), From: c.name(p.Src), To: c.name(p.Dst)}
+	if err := c.receiver.Receive(rec, &tap); err != nil {
+		c.problem(at, err.Error())
+	}
+}
+
+func (c *reader) fileLoss(l pcapfile.Loss) {
+	at := flow.Stamp{Time: l.To, Frame: l.Frame}
+	h := hole{from: l.From, at: at, cause: l.Damage}
+	if l.Damage != "" {
+		c.problem(at, l.Damage)
+	} else {
+		h.lost, h.cause = true, "the capture's drop counter shows "+count(l.Dropped, "dropped packet")
+	}
+	c.hole(h)
+}
+
+// cutShort reports a file that ends inside a record, or that could not be read to its end.
+func (c *reader) cutShort(err error) {
+	at := flow.Stamp{Time: c.last, Frame: c.frame + 1}
+	if cut, ok := errors.AsType[*pcapfile.CutError](err); ok && cut.Time-c.last < 60e9 {
+		at.Time = max(at.Time, cut.Time)
+	}
+	c.tailProblem(at, err.Error())
+	c.hole(hole{from: c.last, at: at, cause: "the capture is cut short", edge: wea.Tail})
+}
+
+func (c *reader) addNotes() {
+	for _, note := range []struct {
+		n          int
+		what, rest string
+	}{
+		{c.encrypted, "packet", "of TLS or IPsec could not be read."},
+		{c.snapped, "packet", "had the end cut off by a snap length, which may hide what link a flow is."},
+		{c.untimed, "packet", "had no time stamp."},
+		{c.receiver.Hidden, "system information message", "had further SIBs behind one that is not decoded; a warning among them is not seen."},
+	} {
+		if note.n > 0 {
+			c.src.Notes = append(c.src.Notes, count(note.n, note.what)+" "+note.rest)
+		}
+	}
+}
+
+func count[N int | uint32 | uint64](n N, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}

@@ -1,0 +1,46 @@
+// Package flow has what TCP and SCTP reassembly share: the ends of a flow, and the tracking of its sequence numbers.
+package flow
+
+import "time"
+
+// Address is an IP address, with IPv4 mapped into IPv6.
+type Address [16]byte
+
+// Path is one direction between two ports.
+type Path struct {
+	Src, Dst         Address
+	SrcPort, DstPort uint16
+}
+
+// Reverse is the other direction.
+func (p *Path) Reverse() Path { return Path{p.Dst, p.Src, p.DstPort, p.SrcPort} }
+
+// Uses reports whether either end has the port.
+func (p *Path) Uses(port uint16) bool { return p.SrcPort == port || p.DstPort == port }
+
+// Ends is a path and, once it has been needed, its names as text.
+type Ends struct {
+	Path
+	From, To string
+}
+
+// Stamp is a packet's place in a capture.
+type Stamp struct {
+	Time  int64 // Unix nanoseconds; zero when unknown
+	Frame uint32
+}
+
+// Later is whichever was captured last. A message is complete with the last of its packets.
+func (s Stamp) Later(other Stamp) Stamp {
+	if other.Frame > s.Frame {
+		return other
+	}
+	return s
+}
+
+// InFlight is how long data may wait for its acknowledgement. In this first stretch of a capture, an acknowledgement of
+// unseen data only shows that the capture began in mid-stream.
+const InFlight = int64(time.Second)
+
+// Before reports whether sequence number a comes before b, across a wrap.
+func Before(a, b uint32) bool { return int32(a-b) < 0 }

@@ -1,0 +1,59 @@
+package web
+
+import (
+	"bytes"
+	"compress/flate"
+	"compress/gzip"
+	"io"
+
+	"auditor/ingest/internal/xmlmsg"
+)
+
+const (
+	// maxPacked bounds what is kept of a compressed body.
+	maxPacked = 1 << 20
+	// A body with no message this near its start is not inflated further.
+	lookAhead = 4 << 10
+)
+
+// Inflater decompresses bodies for all the conversations of a capture. The zero value is ready.
+type Inflater struct {
+	in    bytes.Reader
+	gzip  gzip.Reader
+	flate io.ReadCloser
+	limit io.LimitedReader
+	out   bytes.Buffer
+}
+
+// inflate returns as much of the body as can be read. A damaged one thus gives a document that is cut short.
+func (f *Inflater) inflate(c coding, packed []byte) []byte {
+	if f.limit.R = f.open(c, packed); f.limit.R == nil {
+		return packed // it may not be compressed at all
+	}
+	f.out.Reset()
+	f.limit.N = lookAhead
+	_, err := f.out.ReadFrom(&f.limit)
+	if start, _ := xmlmsg.Start(f.out.Bytes()); start >= 0 && err == nil {
+		f.limit.N = xmlmsg.MaxSize + lookAhead
+		_, _ = f.out.ReadFrom(&f.limit)
+	}
+	return f.out.Bytes()
+}
+
+func (f *Inflater) open(c coding, packed []byte) io.Reader {
+	if c == gzipped {
+		if f.in.Reset(packed); f.gzip.Reset(&f.in) != nil {
+			return nil
+		}
+		return &f.gzip
+	}
+	// "deflate" is sent both with zlib's two-octet header and without.
+	if len(packed) > 2 && packed[0]&15 == 8 && (int(packed[0])<<8|int(packed[1]))%31 == 0 {
+		packed = packed[2:]
+	}
+	f.in.Reset(packed)
+	if resetter, ok := f.flate.(flate.Resetter); !ok || resetter.Reset(&f.in, nil) != nil {
+		f.flate = flate.NewReader(&f.in)
+	}
+	return f.flate
+}
