@@ -1,0 +1,3 @@
+// Package reports writes audits, alerts, messages and query results for people and for other programs. Text that
+// comes from the evidence stays text in every format.
+package reports

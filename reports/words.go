@@ -1,0 +1,89 @@
+package reports
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"auditor/model/wea"
+	"auditor/rules"
+)
+
+const (
+	toSecond      = "2006-01-02 15:04:05"
+	toMillisecond = "2006-01-02 15:04:05.000"
+)
+
+// grouped writes a number with commas.
+func grouped(n int) string {
+	s := strconv.Itoa(n)
+	for at := len(s) - 3; at > 0 && s[at-1] != '-'; at -= 3 {
+		s = s[:at] + "," + s[at:]
+	}
+	return s
+}
+
+// Count is a number and a noun that takes -s: "1 file", "1,200 files".
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return grouped(n) + " " + noun
+}
+
+// firstOf lists up to limit items, and counts the rest.
+func firstOf(items []string, limit int) string {
+	if len(items) > limit {
+		return fmt.Sprintf("%s and %s more", strings.Join(items[:limit], ", "), grouped(len(items)-limit))
+	}
+	return strings.Join(items, ", ")
+}
+
+// lasting writes a duration to about three figures.
+func lasting(d time.Duration) string {
+	switch {
+	case d.Abs() < 10*time.Second:
+		return fmt.Sprintf("%.2f s", d.Seconds())
+	case d.Abs() < 2*time.Minute:
+		return fmt.Sprintf("%.1f s", d.Seconds())
+	case d.Abs() < 2*time.Hour:
+		return fmt.Sprintf("%.1f min", d.Minutes())
+	}
+	return fmt.Sprintf("%.1f h", d.Hours())
+}
+
+// between writes a span, with the date once if it is within a day.
+func between(span wea.Span) string {
+	from, to := span.From.UTC().Format(toSecond), span.To.UTC().Format(toSecond)
+	return from + " to " + strings.TrimPrefix(to, from[:len("2006-01-02 ")])
+}
+
+func evidencePlace(e rules.Evidence) string {
+	return wea.Ref{Source: &wea.Source{Path: e.File}, Line: uint32(e.Line), Frame: uint32(e.Frame)}.Place()
+}
+
+// subject names what a finding is about: "alert b440b6c8, Spanish".
+func subject(f *rules.Finding) string {
+	var parts []string
+	if f.Alert != "" {
+		parts = append(parts, "alert "+f.Alert)
+	} else if f.AlertID != "" {
+		parts = append(parts, "alert "+f.AlertID)
+	}
+	if f.Language != "" {
+		parts = append(parts, f.Language.Name())
+	}
+	return strings.Join(parts, ", ")
+}
+
+// selectors says what a waiver matches.
+func selectors(w wea.Waiver) string {
+	var parts []string
+	for _, s := range [][2]string{{"rule", w.Rule}, {"alert", w.Alert}, {"node", w.Node}, {"fingerprint", w.Fingerprint}} {
+		if s[1] != "" {
+			parts = append(parts, s[0]+" "+s[1])
+		}
+	}
+	return strings.Join(parts, ", ")
+}

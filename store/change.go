@@ -1,0 +1,259 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"path"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/apache/arrow-go/v18/arrow"
+	"golang.org/x/sync/errgroup"
+
+	"auditor/model/wea"
+)
+
+// change is a commit in the making. Its segments are written in the background, out of sight, until commit.
+type change struct {
+	store *Store
+	next  manifest
+
+	ctx     context.Context
+	cancel  context.CancelCauseFunc
+	running sync.WaitGroup
+	slots   chan struct{}
+	made    []*segment
+	done    bool
+}
+
+// workers is how many segments are read or written at once. The spare ones cover waits for the disk.
+func workers() int { return min(runtime.GOMAXPROCS(0)+1, 8) }
+
+func newJobs(ctx context.Context) (*errgroup.Group, context.Context) {
+	jobs, ctx := errgroup.WithContext(ctx)
+	jobs.SetLimit(workers())
+	return jobs, ctx
+}
+
+func (s *Store) begin(ctx context.Context) (*change, error) {
+	if s.lock == nil && !s.temporary {
+		return nil, fmt.Errorf("the store %s is open only for reading", s.dir)
+	}
+	if err := s.resetStaging(); err != nil {
+		return nil, s.unchanged(err)
+	}
+	c := &change{store: s, next: *s.manifest, slots: make(chan struct{}, workers())}
+	c.next.Generation++
+	c.next.Segments = slices.Clone(c.next.Segments)
+	c.ctx, c.cancel = context.WithCancelCause(ctx)
+	return c, nil
+}
+
+func (s *Store) unchanged(err error) error {
+	if s.temporary {
+		return fmt.Errorf("cannot write the temporary store (TMPDIR chooses its folder): %w", err)
+	}
+	return fmt.Errorf("cannot write to the store %s, which is left as it was: %w", s.dir, err)
+}
+
+// produce starts on a new segment. One that gets no row is forgotten.
+func (c *change) produce(l layout, void bool, fill func(*segmentWriter) error) {
+	seg := &segment{Table: l.name, Void: void}
+	seg.File = path.Join(l.name, fmt.Sprintf("%08d-%d.parquet", c.next.Generation, len(c.made)))
+	if void {
+		seg.File = path.Join(voidName, seg.File)
+	}
+	c.made = append(c.made, seg)
+	c.running.Go(func() {
+		c.slots <- struct{}{}
+		defer func() { <-c.slots }()
+		if c.ctx.Err() != nil {
+			return
+		}
+		w := &segmentWriter{ctx: c.ctx, layout: l, path: c.staged(seg), segment: seg}
+		err := fill(w)
+		if err = cmp.Or(err, w.close(!c.store.temporary)); err != nil {
+			c.cancel(err)
+		}
+	})
+}
+
+// staged is where a segment waits. Its name keeps a search for Parquet files from finding it.
+func (c *change) staged(seg *segment) string {
+	return c.store.path(path.Join(stagingName, path.Base(seg.File)+".part"))
+}
+
+// retire takes the segments of a table that pass a test out of the store, and returns them.
+func (c *change) retire(table string, test func(*segment) bool) (retired []*segment) {
+	c.next.Segments = slices.DeleteFunc(c.next.Segments, func(seg *segment) bool {
+		if seg.Table != table || !test(seg) {
+			return false
+		}
+		retired = append(retired, seg)
+		return true
+	})
+	return retired
+}
+
+func (c *change) clear(table string) { c.retire(table, func(*segment) bool { return true }) }
+
+// copyRows makes one segment of the rows of others that pass a test, without decoding them.
+func (c *change) copyRows(l layout, from []*segment, void bool, keep func(t time.Time, source string) bool) {
+	c.produce(l, void, func(w *segmentWriter) error {
+		for _, seg := range from {
+			err := c.store.scan(c.ctx, seg, l, everything, func(string) bool { return true }, func(batch arrow.RecordBatch) error {
+				k, n := l.keys(batch), int(batch.NumRows())
+				for start := 0; start < n; start++ {
+					end := start
+					for end < n && keep(k.time(end), k.source(end)) {
+						end++
+					}
+					if end > start {
+						if err := w.writeRun(batch.NewSlice(int64(start), int64(end))); err != nil {
+							return err
+						}
+					}
+					start = end
+				}
+				return nil
+			})
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// remove deletes a table's rows in a window.
+func (c *change) remove(l layout, w window) {
+	for _, seg := range c.retire(l.name, w.touches) {
+		if !w.holds(seg.From) || !w.holds(seg.To) {
+			c.copyRows(l, []*segment{seg}, seg.Void, func(t time.Time, _ string) bool { return !w.holds(t) })
+		}
+	}
+}
+
+const (
+	day = 24 * time.Hour
+	// recent is how far back from the end of the evidence segments are cut by day, since the next night's replay will
+	// read and replace them. Older ones are cut by month.
+	recent = 5 * day
+	// crowd is how many small segments of one period may gather before they are merged.
+	crowd      = 8
+	smallBytes = 32 << 20
+)
+
+// period is the span whose rows share a segment with those of the given time.
+func (c *change) period(t time.Time) wea.Span {
+	if t.IsZero() {
+		return wea.Span{}
+	}
+	if c.store.temporary {
+		return Always
+	}
+	t = t.UTC()
+	cutoff := c.next.End.Add(-recent).Truncate(day)
+	if !t.Before(cutoff) {
+		return wea.Span{From: t.Truncate(day), To: t.Truncate(day).Add(day - 1)}
+	}
+	month := time.Date(t.Year(), t.Month(), 1, 0, 0, 0, 0, time.UTC)
+	end := month.AddDate(0, 1, 0)
+	if end.After(cutoff) {
+		end = cutoff
+	}
+	return wea.Span{From: month, To: end.Add(-1)}
+}
+
+// merge joins the small segments of each period, once they crowd it or it is a month that has ended.
+func (c *change) merge() {
+	for _, l := range allTables {
+		groups := map[wea.Span][]*segment{}
+		for _, seg := range c.next.segmentsOf(l.name) {
+			if seg.Bytes < smallBytes && seg.Rows < segmentRows/2 {
+				period := c.period(seg.From)
+				groups[period] = append(groups[period], seg)
+			}
+		}
+		for _, period := range slices.SortedFunc(maps.Keys(groups), func(a, b wea.Span) int { return a.From.Compare(b.From) }) {
+			group := groups[period]
+			wholeMonth := period.To.Add(1).Equal(period.From.AddDate(0, 1, 0))
+			if len(group) >= crowd || wholeMonth && len(group) > 1 {
+				c.retire(l.name, func(seg *segment) bool { return slices.Contains(group, seg) })
+				c.copyRows(l, group, false, func(time.Time, string) bool { return true })
+			}
+		}
+	}
+}
+
+// commit waits for the new segments, moves them into their tables and replaces the manifest.
+func (c *change) commit() error {
+	s := c.store
+	c.running.Wait()
+	err := context.Cause(c.ctx)
+	if err == nil {
+		err = c.place()
+	}
+	if err == nil {
+		err = s.publish(&c.next)
+	}
+	if s.manifest != &c.next {
+		c.abort()
+		return s.unchanged(err)
+	}
+	c.done = true
+	c.cancel(nil)
+	_, opening := s.adopt(&c.next)
+	return errors.Join(err, opening, s.sweep())
+}
+
+func (c *change) place() error {
+	folders := map[string]bool{}
+	for _, seg := range c.made {
+		if seg.Rows == 0 {
+			continue
+		}
+		to := c.store.path(seg.File)
+		if folder := filepath.Dir(to); !folders[folder] {
+			folders[folder], folders[filepath.Dir(folder)] = true, true
+			if err := os.MkdirAll(folder, 0o777); err != nil {
+				return err
+			}
+		}
+		if err := os.Rename(c.staged(seg), to); err != nil {
+			return err
+		}
+		c.next.Segments = append(c.next.Segments, seg)
+	}
+	slices.SortStableFunc(c.next.Segments, func(a, b *segment) int {
+		return cmp.Or(cmp.Compare(a.Table, b.Table), a.From.Compare(b.From))
+	})
+	if c.store.temporary {
+		return nil
+	}
+	var syncs errgroup.Group
+	for folder := range folders {
+		syncs.Go(func() error { return syncDir(folder) })
+	}
+	return syncs.Wait()
+}
+
+// abort gives up the change. After a commit it does nothing.
+func (c *change) abort() {
+	if c.done {
+		return
+	}
+	c.done = true
+	c.cancel(nil)
+	c.running.Wait()
+	c.store.catalog = nil
+	// What cannot be cleared now is cleared by the next writer.
+	_ = c.store.sweep()
+}

@@ -1,0 +1,254 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"auditor/model/wea"
+)
+
+// catalog is all of the evidence but its messages, as it was stored: unsettled.
+type catalog struct {
+	wea.Evidence
+	byID map[string]*wea.Source
+}
+
+func (s *Store) readCatalog(ctx context.Context) (*catalog, error) {
+	if s.catalog != nil {
+		return s.catalog, nil
+	}
+	sources, err := sourceTable.read(ctx, s, everything, nil)
+	if err != nil {
+		return nil, err
+	}
+	c := (&catalog{}).with(&wea.Evidence{Sources: pointers(sources)})
+	if c.Holes, err = holeTable.read(ctx, s, everything, c.byID); err != nil {
+		return nil, err
+	}
+	if c.Problems, err = problemTable.read(ctx, s, everything, c.byID); err != nil {
+		return nil, err
+	}
+	seams, err := seamTable.read(ctx, s, everything, nil)
+	if err != nil {
+		return nil, err
+	}
+	for _, seam := range seams {
+		if before, after := c.byID[seam.before], c.byID[seam.after]; before != nil && after != nil {
+			c.Seams = append(c.Seams, wea.Seam{Before: before, After: after})
+		}
+	}
+	s.catalog = c
+	return c, nil
+}
+
+// with is a copy that also has the sources, holes, problems and seams of more.
+func (c *catalog) with(more *wea.Evidence) *catalog {
+	both := &catalog{Evidence: *c.copy(), byID: make(map[string]*wea.Source, len(c.Sources)+len(more.Sources))}
+	both.Append(&wea.Evidence{Sources: more.Sources, Holes: more.Holes, Problems: more.Problems, Seams: more.Seams})
+	for _, source := range both.Sources {
+		both.byID[source.ID] = source
+	}
+	return both
+}
+
+// copy is evidence that can be settled without changing the catalog.
+func (c *catalog) copy() *wea.Evidence {
+	ev := &wea.Evidence{}
+	ev.Append(&c.Evidence)
+	return ev
+}
+
+func (c *catalog) settled() *wea.Evidence {
+	ev := c.copy()
+	ev.Settle()
+	return ev
+}
+
+// ancestors lists the sources that one has superseded, the latest first.
+func (c *catalog) ancestors(source *wea.Source) (earlier []*wea.Source) {
+	for old := c.byID[source.Supersedes]; old != nil && len(earlier) < len(c.Sources); old = c.byID[old.Supersedes] {
+		earlier = append(earlier, old)
+	}
+	return earlier
+}
+
+func extent(sources []*wea.Source) (span wea.Span) {
+	for _, source := range sources {
+		span = span.Including(source.First).Including(source.Last)
+	}
+	return span
+}
+
+// Known lists every source that has been read, superseded or not.
+func (s *Store) Known(ctx context.Context) ([]*wea.Source, error) {
+	c, err := s.readCatalog(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return slices.Clone(c.Sources), nil
+}
+
+// Evidence is settled evidence: every source, hole, problem and seam, and the messages of a span. The span Always
+// also gives the messages that have no time.
+func (s *Store) Evidence(ctx context.Context, span wea.Span) (*wea.Evidence, error) {
+	c, err := s.readCatalog(ctx)
+	if err != nil {
+		return nil, err
+	}
+	ev := c.copy()
+	if err := s.readMessages(ctx, during(span, span == Always), c.byID, ev); err != nil {
+		return nil, err
+	}
+	ev.Settle()
+	return ev, nil
+}
+
+// Lacking is the evidence of another store that this one does not hold, ready for Add.
+func (s *Store) Lacking(ctx context.Context, other *Store) (*wea.Evidence, error) {
+	ours, err := s.readCatalog(ctx)
+	if err != nil {
+		return nil, err
+	}
+	theirs, err := other.readCatalog(ctx)
+	if err != nil {
+		return nil, err
+	}
+	lacking := maps.Clone(theirs.byID)
+	maps.DeleteFunc(lacking, func(id string, _ *wea.Source) bool { return ours.byID[id] != nil })
+	held := func(source *wea.Source) bool { return lacking[source.ID] == nil }
+
+	ev := theirs.copy()
+	ev.Sources = slices.DeleteFunc(ev.Sources, held)
+	ev.Holes = slices.DeleteFunc(ev.Holes, func(h wea.Hole) bool { return held(h.Source) })
+	ev.Problems = slices.DeleteFunc(ev.Problems, func(p wea.Problem) bool { return held(p.Source) })
+	ev.Seams = slices.DeleteFunc(ev.Seams, func(s wea.Seam) bool { return held(s.Before) && held(s.After) })
+	for i, seam := range ev.Seams {
+		if held(seam.Before) {
+			ev.Seams[i].Before = ours.byID[seam.Before.ID]
+		} else if held(seam.After) {
+			ev.Seams[i].After = ours.byID[seam.After.ID]
+		}
+	}
+	return ev, other.readMessages(ctx, everything, lacking, ev)
+}
+
+// readMessages fills in the messages of the given sources.
+func (s *Store) readMessages(ctx context.Context, w window, sources map[string]*wea.Source, into *wea.Evidence) error {
+	jobs, ctx := newJobs(ctx)
+	jobs.Go(func() (err error) {
+		into.PWS, err = s.readPWS(ctx, w, sources)
+		return err
+	})
+	jobs.Go(func() error {
+		rows, err := cmacTable.read(ctx, s, w, sources)
+		into.CMAC = pointers(rows)
+		return err
+	})
+	jobs.Go(func() error {
+		rows, err := cbemTable.read(ctx, s, w, sources)
+		into.CBEM = pointers(rows)
+		return err
+	})
+	jobs.Go(func() error {
+		rows, err := supplementTable.read(ctx, s, w, sources)
+		into.Supplements = pointers(rows)
+		return err
+	})
+	return jobs.Wait()
+}
+
+func (s *Store) readPWS(ctx context.Context, w window, sources map[string]*wea.Source) ([]wea.PWS, error) {
+	sightings, err := pwsTable.read(ctx, s, w, sources)
+	if err != nil || len(sightings) == 0 {
+		return nil, err
+	}
+	if w != everything {
+		w.from = time.UnixMicro(w.from).Truncate(day).UnixMicro()
+	}
+	contents, err := pduTable.read(ctx, s, w, nil)
+	if err != nil {
+		return nil, err
+	}
+	byID := make(map[int64]*wea.PDU, len(contents))
+	for _, c := range contents {
+		byID[c.id] = c.PDU
+	}
+	messages := make([]wea.PWS, len(sightings))
+	for i, row := range sightings {
+		if messages[i] = (wea.PWS{Record: row.Record, PDU: byID[row.pdu]}); messages[i].PDU == nil {
+			return nil, fmt.Errorf("the store %s is damaged: the content of the message at %s is missing", s.dir, row.Place())
+		}
+	}
+	return messages, nil
+}
+
+// writeMessages takes settled evidence.
+func (c *change) writeMessages(ev *wea.Evidence) {
+	cmacTable.writePointers(c, ev.CMAC)
+	cbemTable.writePointers(c, ev.CBEM)
+	supplementTable.writePointers(c, ev.Supplements)
+
+	// Content is shared only within a day, so that any span can be read, or pruned, without the rest.
+	messages := ev.PWS
+	ids := make([]int64, len(messages))
+	var contents []content
+	var today time.Time
+	seen := map[*wea.PDU]int64{}
+	for i := range messages {
+		m := &messages[i]
+		if m.Time.Before(today) || m.Time.Sub(today) >= day {
+			today = m.Time.Truncate(day)
+			clear(seen)
+		}
+		if ids[i] = seen[m.PDU]; ids[i] == 0 {
+			c.next.LastPDU++
+			ids[i], seen[m.PDU] = c.next.LastPDU, c.next.LastPDU
+			contents = append(contents, content{m.PDU, ids[i], m.Time})
+		}
+	}
+	pduTable.writeAll(c, contents)
+	pwsTable.write(c, len(messages), func(i int, into *sighting) { *into = sighting{messages[i], ids[i]} })
+}
+
+// writeCatalog adds the sources, holes, problems and seams.
+func (c *change) writeCatalog(ev *wea.Evidence) {
+	// Settling links the sources to each other meanwhile, so the writer gets its own copies.
+	sources := make([]wea.Source, len(ev.Sources))
+	for i, source := range ev.Sources {
+		sources[i] = *source
+	}
+	sourceTable.writeAll(c, sources)
+	holeTable.writeAll(c, ev.Holes)
+	problemTable.writeAll(c, ev.Problems)
+	seams := make([]seam, len(ev.Seams))
+	for i, s := range ev.Seams {
+		seams[i] = seam{s.Before.ID, s.After.ID}
+	}
+	seamTable.writeAll(c, seams)
+}
+
+// Cells is the inventory that the results were judged by, or nil.
+func (s *Store) Cells(ctx context.Context) (*wea.Inventory, error) {
+	basis := s.manifest.Basis
+	if basis.CellsSHA256 == "" {
+		return nil, nil
+	}
+	sites, err := cellTable.read(ctx, s, everything, nil)
+	return &wea.Inventory{File: basis.CellsFile, SHA256: basis.CellsSHA256, Sites: sites}, err
+}
+
+// CMAC gives only the CMAC messages of a span, in order.
+func (s *Store) CMAC(ctx context.Context, span wea.Span) ([]*wea.CMAC, error) {
+	c, err := s.readCatalog(ctx)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := cmacTable.read(ctx, s, during(span, false), c.byID)
+	ev := c.copy()
+	ev.CMAC = pointers(rows)
+	ev.Settle()
+	return ev.CMAC, err
+}

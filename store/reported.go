@@ -1,0 +1,63 @@
+package store
+
+import (
+	"context"
+
+	"auditor/rules"
+)
+
+// The kinds of mention. A waived finding has its own, so that it is new again once its waiver is gone.
+const (
+	mentionAlert   = "alert"
+	mentionFinding = "finding"
+	mentionWaived  = "waived"
+)
+
+func mentionOf(f *rules.Finding) mention {
+	if f.Waiver != "" {
+		return mention{mentionWaived, f.Fingerprint}
+	}
+	return mention{mentionFinding, f.Fingerprint}
+}
+
+// Reported is the alerts and findings that earlier audits have reported.
+type Reported struct {
+	has map[mention]bool
+}
+
+// Reported reads what earlier audits have reported.
+func (s *Store) Reported(ctx context.Context) (*Reported, error) {
+	mentions, err := reportedTable.read(ctx, s, everything, nil)
+	r := &Reported{has: make(map[mention]bool, len(mentions))}
+	for _, m := range mentions {
+		r.has[m] = true
+	}
+	return r, err
+}
+
+// Remember adds an audit's alerts and findings to what has been reported. Call it once the report is safely out.
+func (s *Store) Remember(ctx context.Context, earlier *Reported, a *Audit) error {
+	var mentions []mention
+	add := func(m mention) {
+		if !earlier.has[m] {
+			mentions = append(mentions, m)
+		}
+	}
+	for i := range a.Alerts {
+		add(mention{mentionAlert, a.Alerts[i].ID})
+	}
+	for _, findings := range [][]rules.Finding{a.Findings, a.Waived} {
+		for i := range findings {
+			add(mentionOf(&findings[i]))
+		}
+	}
+	if len(mentions) == 0 {
+		return nil
+	}
+	c, err := s.begin(ctx)
+	if err != nil {
+		return err
+	}
+	reportedTable.writeAll(c, mentions)
+	return c.commit()
+}

@@ -1,0 +1,285 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"iter"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"auditor/model"
+	"auditor/model/wea"
+	"auditor/rules"
+)
+
+// Update adds evidence and the results that follow from it, all at once or not at all. Add starts it; the evidence
+// is written in the background while the caller replays it; Commit ends it.
+type Update struct {
+	change  *change
+	catalog *catalog      // old and new
+	fresh   *wea.Evidence // settled: the whole catalog, and only the new messages
+	void    map[string]bool
+	changed wea.Span
+}
+
+// Results are the outcome of a replay.
+type Results struct {
+	Alerts       []model.Alert
+	Findings     []rules.Finding
+	Attributions iter.Seq[model.Attribution]
+	LinkTests    []model.LinkTests
+	Coverage     []model.Coverage
+}
+
+// Add starts an update with unsettled evidence that the store does not hold, to be judged by the basis.
+// Cells is the basis's inventory, or nil. The caller must call Abort, even after Commit.
+func (s *Store) Add(ctx context.Context, fresh *wea.Evidence, basis Basis, cells *wea.Inventory) (*Update, error) {
+	old, err := s.readCatalog(ctx)
+	if err != nil {
+		return nil, err
+	}
+	c, err := s.begin(ctx)
+	if err != nil {
+		return nil, err
+	}
+	c.admit(fresh.Sources, old)
+	u := &Update{change: c, catalog: old.with(fresh), void: map[string]bool{}}
+	c.writeCatalog(fresh)
+
+	u.fresh = u.catalog.copy()
+	u.fresh.CMAC, u.fresh.Supplements, u.fresh.CBEM, u.fresh.PWS = fresh.CMAC, fresh.Supplements, fresh.CBEM, fresh.PWS
+	u.fresh.Settle()
+	fresh.CMAC, fresh.Supplements, fresh.CBEM, fresh.PWS = u.fresh.CMAC, u.fresh.Supplements, u.fresh.CBEM, u.fresh.PWS
+
+	c.next.Basis, c.next.End = basis, extent(u.fresh.Sources).To
+	c.list(u.catalog, fresh.Sources)
+	c.writeMessages(u.fresh)
+	u.setAside(fresh.Sources)
+	if basis.CellsSHA256 != s.manifest.Basis.CellsSHA256 {
+		c.clear(cellTable.name)
+		if cells != nil {
+			cellTable.writeAll(c, cells.Sites)
+		}
+	}
+	u.changed = Always
+	if s.manifest.Basis.Same(basis) && !s.manifest.End.IsZero() {
+		u.changed = u.reach(old, fresh)
+	}
+	return u, nil
+}
+
+// admit fits new sources to the store.
+func (c *change) admit(sources []*wea.Source, old *catalog) {
+	for _, source := range sources {
+		// A file read one way, then another, then the first way again comes back with an ID that is taken.
+		if old.byID[source.ID] != nil {
+			source.ID = fmt.Sprintf("%s.%d", source.ID, c.next.Generation)
+		}
+		// A log that has grown does not bring back what was pruned from it.
+		earlier := old.byID[source.Supersedes]
+		if earlier != nil && !source.Reread && source.First.Before(earlier.First) && !earlier.First.After(c.next.Pruned) {
+			source.First = earlier.First
+		}
+	}
+}
+
+// list brings the manifest's sources up to date. The catalog has been settled.
+func (c *change) list(all *catalog, fresh []*wea.Source) {
+	listed := slices.Clone(c.next.Sources)
+	for _, source := range fresh {
+		entry := listedSource{ID: source.ID, Path: source.Path, SHA256: source.SHA256, Size: source.Size}
+		if !c.store.temporary {
+			entry.Location = locate(source.Path)
+		}
+		listed = append(listed, entry)
+	}
+	for i, entry := range listed {
+		if source := all.byID[entry.ID]; source != nil && source.Current() != source {
+			listed[i].Now = source.Current().Path
+		}
+	}
+	c.next.Sources = listed
+}
+
+// locate is the absolute path of the file behind a source, which for a member is its archive.
+func locate(path string) string {
+	for {
+		if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+			absolute, _ := filepath.Abs(path)
+			return absolute
+		}
+		member := strings.LastIndexByte(path, '!')
+		if member < 0 {
+			return ""
+		}
+		path = path[:member]
+	}
+}
+
+// setAside moves the messages of sources that have been read afresh out of the tables. Only prune deletes evidence.
+func (u *Update) setAside(fresh []*wea.Source) {
+	var span wea.Span
+	for _, source := range fresh {
+		if source.Reread {
+			for _, earlier := range u.catalog.ancestors(source) {
+				u.void[earlier.ID] = true
+				span = span.Including(earlier.First).Including(earlier.Last)
+			}
+		}
+	}
+	if len(u.void) == 0 {
+		return
+	}
+	w := during(widen(span, day), true)
+	for _, l := range messageTables {
+		for _, seg := range u.change.retire(l.name, func(seg *segment) bool { return !seg.Void && w.touches(seg) }) {
+			for _, void := range []bool{false, true} {
+				u.change.copyRows(l, []*segment{seg}, void, func(_ time.Time, source string) bool { return u.void[source] == void })
+			}
+		}
+	}
+}
+
+func widen(span wea.Span, by time.Duration) wea.Span {
+	if span.From.IsZero() {
+		return span
+	}
+	return wea.Span{From: span.From.Add(-by), To: span.To.Add(by)}
+}
+
+// reach is the span over which the new evidence differs from the old.
+func (u *Update) reach(old *catalog, fresh *wea.Evidence) (span wea.Span) {
+	folders := map[string]wea.Span{}
+	for _, source := range old.Sources {
+		if source.Folder != "" {
+			folders[source.Folder] = folders[source.Folder].Including(source.First).Including(source.Last)
+		}
+	}
+	for _, source := range fresh.Sources {
+		span = span.Including(source.Last)
+		earlier := old.byID[source.Supersedes]
+		if earlier != nil && onlyGrew(earlier, source) {
+			span = span.Including(earlier.Last)
+			continue
+		}
+		span = span.Including(source.First)
+		if earlier != nil {
+			span = span.Including(earlier.First).Including(earlier.Last)
+		}
+		// A folder of one-message files now covers the time between its old files and this one too.
+		if folder := folders[source.Folder]; source.First.After(folder.To) {
+			span = span.Including(folder.To)
+		} else if !source.Last.IsZero() && source.Last.Before(folder.From) {
+			span = span.Including(folder.From)
+		}
+	}
+	for _, seam := range fresh.Seams {
+		span = span.Including(seam.Before.Last).Including(seam.After.First)
+	}
+	for t := range messageTimes(fresh) {
+		span = span.Including(t)
+	}
+	// States are as of the end of the evidence.
+	if was, now := u.change.store.manifest.End, u.change.next.End; !was.Equal(now) {
+		span = span.Including(was).Including(now)
+	}
+	return span
+}
+
+// onlyGrew reports whether all that was known of a source still holds. A new name or a new link reaches right back.
+func onlyGrew(earlier, source *wea.Source) bool {
+	return !source.Reread && source.Path == earlier.Path && source.First.Equal(earlier.First) &&
+		source.Resolution == earlier.Resolution && slices.Equal(source.Links, earlier.Links)
+}
+
+func messageTimes(ev *wea.Evidence) iter.Seq[time.Time] {
+	return func(yield func(time.Time) bool) {
+		_ = each(ev.CMAC, func(m **wea.CMAC) bool { return yield((*m).Time) }) &&
+			each(ev.Supplements, func(m **wea.Supplement) bool { return yield((*m).Time) }) &&
+			each(ev.CBEM, func(m **wea.CBEM) bool { return yield((*m).Time) }) &&
+			each(ev.PWS, func(m *wea.PWS) bool { return yield(m.Time) })
+	}
+}
+
+func each[M any](messages []M, yield func(*M) bool) bool {
+	for i := range messages {
+		if !yield(&messages[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+// Changed is the span over which the stored results may no longer hold: Always if they had another basis, and zero
+// if nothing new has a time.
+func (u *Update) Changed() wea.Span { return u.changed }
+
+// Evidence is settled evidence, old and new: the messages of a span, and all the rest.
+func (u *Update) Evidence(ctx context.Context, span wea.Span) (*wea.Evidence, error) {
+	sources := maps.Clone(u.catalog.byID)
+	maps.DeleteFunc(sources, func(id string, _ *wea.Source) bool { return u.void[id] })
+	ev := u.catalog.copy()
+	if err := u.change.store.readMessages(ctx, during(span, false), sources, ev); err != nil {
+		return nil, err
+	}
+	if ev.Messages() == 0 {
+		return u.fresh, nil
+	}
+	ev.Append(&wea.Evidence{CMAC: u.fresh.CMAC, Supplements: u.fresh.Supplements, CBEM: u.fresh.CBEM, PWS: u.fresh.PWS})
+	ev.Settle()
+	return ev, nil
+}
+
+// Commit replaces the stored results that are anchored in a span, or have no anchor, and makes the update last.
+func (u *Update) Commit(replace wea.Span, r Results) error {
+	c, w := u.change, during(replace, true)
+	for _, l := range resultTables {
+		c.remove(l, w)
+	}
+	attributions := make([]model.Attribution, 0, u.fresh.Messages())
+	if r.Attributions != nil {
+		attributions = slices.AppendSeq(attributions, r.Attributions)
+	}
+	attributionTable.writeWithin(c, w, attributions)
+	var broadcasts []broadcast
+	for _, a := range r.Alerts {
+		for _, b := range a.Broadcasts {
+			broadcasts = append(broadcasts, broadcast{b, a.ID, a.Number, a.Received})
+		}
+	}
+	broadcastTable.writeWithin(c, w, broadcasts)
+	alertTable.writeWithin(c, w, slices.Clone(r.Alerts))
+	findingTable.writeWithin(c, w, slices.Clone(r.Findings))
+	linkTestTable.writeWithin(c, w, slices.Clone(r.LinkTests))
+	c.clear(coverageTable.name)
+	coverageTable.writeAll(c, r.Coverage)
+	c.merge()
+	if err := c.commit(); err != nil {
+		return err
+	}
+	c.store.catalog = u.catalog
+	return nil
+}
+
+// writeWithin writes the rows that lie in a window, and takes the slice for its own.
+func (t *table[R]) writeWithin(c *change, w window, rows []R) {
+	kept := rows[:0]
+	for i := range rows {
+		if w.holds(t.time(&rows[i])) {
+			kept = append(kept, rows[i])
+		}
+	}
+	t.writeAll(c, kept)
+}
+
+// Abort leaves the store as it was, unless the update has been committed.
+func (u *Update) Abort() { u.change.abort() }
+
+// Horizons lists every stored alert, with only Received and Horizon set.
+func (s *Store) Horizons(ctx context.Context) ([]model.Alert, error) {
+	return alertTable.read(ctx, s, everything, nil, "horizon")
+}
