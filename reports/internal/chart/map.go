@@ -1,0 +1,229 @@
+package chart
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/paulmach/orb"
+	"github.com/paulmach/orb/geo"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"auditor/model"
+	"auditor/model/wea"
+	"auditor/reports/internal/words"
+)
+
+// cellKinds are drawn in this order, so that where cells share a mast the worst outcome is on top.
+var cellKinds = []struct {
+	state model.CellState
+	key
+}{
+	{model.CellNotObserved, key{"Not observed", mark{shape: dot, colour: grey, hollow: true}}},
+	{model.CellConfirmed, key{"Confirmed", mark{shape: dot, colour: blue}}},
+	{model.CellTargeted, key{"Targeted, no confirmation", mark{shape: square, colour: sky, hollow: true}}},
+	{model.CellMissed, key{"In the area, not targeted", mark{shape: triangle, colour: orange, halo: true}}},
+	{model.CellFailed, key{"Failed", mark{shape: cross, colour: vermilion, halo: true}}},
+}
+
+var restartedMark = mark{shape: diamond, colour: ink, hollow: true}
+
+// atlas is what a map shows, with longitudes that run on past 180° where it crosses the antimeridian.
+type atlas struct {
+	rings     []orb.Ring
+	cells     map[model.CellState][]orb.Point
+	restarted []orb.Point
+	bound     orb.Bound
+}
+
+// ringOf is the closed outline of a shape. No edge of it jumps at the antimeridian.
+func ringOf(s wea.Shape) (ring orb.Ring) {
+	for _, p := range s.Points {
+		ring = append(ring, orb.Point{p.Lon, p.Lat})
+	}
+	if s.IsCircle() {
+		centre := ring[0]
+		ring = nil
+		for bearing := 0.0; bearing < 360; bearing += 5 {
+			ring = append(ring, geo.PointAtBearingAndDistance(centre, -bearing, s.Radius))
+		}
+	}
+	for i := 1; i < len(ring); i++ {
+		ring[i][0] -= 360 * math.Round((ring[i][0]-ring[i-1][0])/360)
+	}
+	if ring[0] != ring[len(ring)-1] {
+		ring = append(ring, ring[0])
+	}
+	return ring
+}
+
+// emptiestMeridian is in the middle of the widest run of longitudes that holds nothing: the place to cut the globe.
+func emptiestMeridian(longitudes []float64) float64 {
+	var used [360]bool
+	for _, lon := range longitudes {
+		used[int(math.Floor(lon)+720)%360] = true
+	}
+	cut, widest, run := 180.0, 0, 0
+	for i := range 720 {
+		if run++; used[i%360] {
+			run = 0
+		} else if run > widest {
+			widest, cut = run, float64(i+1)-float64(run)/2
+		}
+	}
+	return cut
+}
+
+func atlasOf(s *model.Story, language wea.Language) atlas {
+	a := atlas{cells: map[model.CellState][]orb.Point{}}
+	var longitudes []float64
+	for _, shape := range s.Shapes {
+		a.rings = append(a.rings, ringOf(shape))
+		for _, p := range a.rings[len(a.rings)-1] {
+			longitudes = append(longitudes, p.Lon())
+		}
+	}
+	for _, c := range s.Cells {
+		longitudes = append(longitudes, c.Site.At.Lon)
+	}
+	cut := emptiestMeridian(longitudes)
+	turns := func(lon float64) float64 { return 360 * math.Ceil((cut-lon)/360) }
+	var all orb.MultiPoint
+	for _, ring := range a.rings {
+		shift := turns(ring[0].Lon())
+		for i := range ring {
+			ring[i][0] += shift
+		}
+		all = append(all, ring...)
+	}
+	for _, c := range s.Cells {
+		// Every language has the same bounds, so that their maps can be compared.
+		p := orb.Point{c.Site.At.Lon + turns(c.Site.At.Lon), c.Site.At.Lat}
+		if all = append(all, p); c.Language == language {
+			if a.cells[c.State] = append(a.cells[c.State], p); c.Restarted {
+				a.restarted = append(a.restarted, p)
+			}
+		}
+	}
+	a.bound = all.Bound()
+	return a
+}
+
+// Map shows an alert's area, and what became of its broadcast in one language in each cell.
+func Map(s model.Story, language wea.Language) *Figure {
+	f := &Figure{Title: fmt.Sprintf("Area and cells of %s %s, %s", s.Type, cmp.Or(s.Number, s.ID), language.Name())}
+	a := atlasOf(&s, language)
+	area := areaWords(&s)
+	if len(a.rings)+len(a.cells) == 0 {
+		return f.empty(area + " There is no outline to draw, and no cell: a map of it needs a cell inventory (--cells) with a county column.")
+	}
+	f.keyIf(len(a.rings) > 0, "Alert area", mark{shape: block, colour: green, hollow: true})
+	total := 0
+	for _, kind := range cellKinds {
+		n := len(a.cells[kind.state])
+		total += n
+		f.keyIf(n > 0, kind.label+": "+words.Grouped(n), kind.mark)
+	}
+	f.keyIf(len(a.restarted) > 0, "Restarted: "+words.Grouped(len(a.restarted)), restartedMark)
+	switch {
+	case total > 0:
+		f.Summary = fmt.Sprintf("%s Of %s in the area or targeted, the evidence confirms %s.", area, words.Count(total, "cell"), words.Grouped(len(a.cells[model.CellConfirmed])))
+		f.note = "Cells that share a place are drawn together, with the worst outcome on top. A cell with no confirmation may still have broadcast."
+	case len(s.Cells) > 0:
+		f.Summary = area + " No " + language.Name() + " broadcast was owed or sent."
+	default:
+		f.Summary = area + " No cells are shown: that needs a cell inventory (--cells) with cells in the area."
+	}
+	return f.finish(400, a.draw)
+}
+
+func areaWords(s *model.Story) string {
+	var name string
+	if s.Area != "" {
+		name = strings.TrimSuffix(fit(style(10.5, ink), s.Area, 400), ".") + ". "
+	}
+	const mostCounties = 6
+	switch counties := s.Counties; {
+	case len(s.Shapes) > 0:
+		return strings.TrimSpace(name)
+	case slices.Contains(counties, wea.Nationwide):
+		return name + "The area is the whole country."
+	case len(counties) > mostCounties:
+		return fmt.Sprintf("%sThe area is given as %d county codes.", name, len(counties))
+	case len(counties) > 0:
+		return name + "The area is given by county code (" + strings.Join(counties, ", ") + ")."
+	}
+	return name + "The evidence gives no area."
+}
+
+const kmPerDegree = 111.195
+
+// window widens the bounds to fill a size, with a kilometre as long from west to east as from south to north.
+func (a atlas) window(size vg.Point) (x, y axis) {
+	centre := a.bound.Center()
+	squeeze := max(math.Cos(centre.Lat()*math.Pi/180), 0.05)
+	perPoint := 1.14 * max((a.bound.Right()-a.bound.Left())*squeeze/float64(size.X), max(a.bound.Top()-a.bound.Bottom(), 0.01)/float64(size.Y))
+	degrees := func(label string, middle, width float64, negative, positive string) axis {
+		a := axis{label: label, min: middle - width/2, max: middle + width/2}
+		a.ticks = ticksEvery(roundStep(width/8), a.min, a.max, func(v float64) string {
+			switch v = math.Round(math.Remainder(v, 360)*1e6) / 1e6; {
+			case v == 0 || math.Abs(v) == 180:
+				return number(math.Abs(v)) + "°"
+			case v < 0:
+				return number(-v) + "°" + negative
+			}
+			return number(v) + "°" + positive
+		})
+		return a
+	}
+	return degrees("Longitude (degrees)", centre.Lon(), perPoint*float64(size.X)/squeeze, "W", "E"),
+		degrees("Latitude (degrees)", centre.Lat(), perPoint*float64(size.Y), "S", "N")
+}
+
+func (a atlas) draw(c draw.Canvas) {
+	// The labels' room depends on the ticks, and the ticks on the room.
+	x, y := a.window(c.Size())
+	for range 2 {
+		x, y = a.window(newPlot(x, y).DataCanvas(c).Size())
+	}
+	axes(c, x, y, func(in frame) {
+		place := func(points []orb.Point) []vg.Point {
+			placed := make([]vg.Point, len(points))
+			for i, p := range points {
+				placed[i] = in.at(p.Lon(), p.Lat())
+			}
+			return placed
+		}
+		var outline vg.Path
+		for _, ring := range a.rings {
+			p := polyline(place(ring)...)
+			mark{colour: tint(tint(green))}.paint(c, p)
+			outline = append(outline, p...)
+		}
+		stroke(c, green, 1.4, nil, outline)
+		radius, all := vg.Length(3.4), 0
+		for _, cells := range a.cells {
+			all += len(cells)
+		}
+		if all > 1500 {
+			radius = 2.2
+		}
+		for _, kind := range cellKinds {
+			// An outline is larger, so that it shows around another cell of the same mast.
+			kind.crowd(c, radius+vg.Length(one(kind.hollow)), place(a.cells[kind.state]))
+		}
+		restartedMark.points(c, radius+2.5, thin(place(a.restarted), 4*radius)...)
+		drawScale(in, (y.max-y.min)*kmPerDegree/float64(in.Size().Y))
+	})
+}
+
+func drawScale(in frame, kmPerPoint float64) {
+	km := roundStep(40 * kmPerPoint)
+	from := in.Min.Add(vg.Point{X: 10, Y: 8})
+	to, up := from.Add(vg.Point{X: vg.Length(km / kmPerPoint)}), vg.Point{Y: 4}
+	stroke(in.Canvas, ink, 1, nil, polyline(from.Add(up), from, to, to.Add(up)))
+	write(in.Canvas, style(9, ink), to.Add(vg.Point{X: 4, Y: 3}), number(km)+" km")
+}

@@ -1,0 +1,94 @@
+package chart
+
+import (
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"auditor/model"
+	"auditor/model/wea"
+	"auditor/rules"
+)
+
+// crowdedTimeline has one lane for each language, which counts the broadcasts on air.
+func (f *Figure) crowdedTimeline(lanes []lane, holes []model.Coverage, span wea.Span) *Figure {
+	const panelHeight, rugHeight = 160, 46
+	f.note = "Each column is the most broadcasts on air at once in its time. A fault that concerns no one language is marked in both lanes. " +
+		"A shorter span, chosen with --from and --to, gives each broadcast a lane of its own."
+	own, peaks, highest := map[wea.Language][]lane{}, map[wea.Language][]float64{}, 1.0
+	for _, language := range languages {
+		own[language] = slices.DeleteFunc(slices.Clone(lanes), func(l lane) bool { return l.language != language && l.language != "" })
+		peaks[language] = peaksOnAir(own[language], span)
+		highest = max(highest, slices.Max(peaks[language]))
+	}
+	return f.finish(2*panelHeight+lineHeight, func(c draw.Canvas) {
+		for i, language := range languages {
+			x := timeAxis(seconds(span.From), seconds(span.To), f.zone(), bodyWidth-80)
+			area := draw.Crop(c, 0, 0, 0, -panelHeight)
+			if i == 0 {
+				x.label, area = "", draw.Crop(c, 0, 0, panelHeight+lineHeight+4, 0)
+			}
+			y := linearAxis(language.Name()+" on air (count)", 0, highest, max(1, roundStep(highest/4)))
+			y.max *= 1 + rugHeight/float64(panelHeight-rugHeight-axisHeight+lineHeight)
+			panel(area, x, y, func(in frame) {
+				shadeHoles(in, holes)
+				drawPeaks(in, peaks[language], span, languageMark(language))
+				drawRugs(in, own[language])
+			})
+		}
+	})
+}
+
+// peaksOnAir cuts a span into columns, and gives the most broadcasts on air at once in each.
+func peaksOnAir(lanes []lane, span wea.Span) []float64 {
+	var starts, ends []float64
+	for _, l := range lanes {
+		if !l.onAir.From.IsZero() {
+			starts, ends = append(starts, seconds(l.onAir.From)), append(ends, seconds(l.onAir.To))
+		}
+	}
+	slices.Sort(starts)
+	slices.Sort(ends)
+	peaks, started, ended := make([]float64, 300), 0, 0
+	from, width := seconds(span.From), span.To.Sub(span.From).Seconds()/float64(len(peaks))
+	endBy := func(t float64) {
+		for ended < started && ends[ended] <= t {
+			ended++
+		}
+	}
+	for i := range peaks {
+		endBy(from + float64(i)*width)
+		peaks[i] = float64(started - ended)
+		for started < len(starts) && (starts[started] < from+float64(i+1)*width || i == len(peaks)-1) {
+			endBy(starts[started])
+			started++
+			peaks[i] = max(peaks[i], float64(started-ended))
+		}
+	}
+	return peaks
+}
+
+func drawPeaks(in frame, peaks []float64, span wea.Span, m mark) {
+	from, width := seconds(span.From), max(span.To.Sub(span.From).Seconds(), 1)/float64(len(peaks))
+	outline, level := []vg.Point{in.at(from, 0)}, 0.0
+	for i, peak := range append(slices.Clone(peaks), 0) {
+		if x := from + float64(i)*width; peak != level {
+			outline, level = append(outline, in.at(x, level), in.at(x, peak)), peak
+		}
+	}
+	m.paint(in.Canvas, polyline(outline...))
+}
+
+// drawRugs marks, in rows above the columns, the faults and the broadcasts that were not seen on air.
+func drawRugs(in frame, lanes []lane) {
+	var faults []*rules.Finding
+	var silent, unseen []wea.Span
+	for _, l := range lanes {
+		faults, silent, unseen = append(faults, l.faults...), append(silent, l.silent), append(unseen, l.unseen)
+	}
+	top := in.Max.Y
+	markFaults(in, faults, top-17, top-6)
+	silentMark.paint(in.Canvas, spanBoxes(in, silent, top-31, top-25))
+	unseenMark.paint(in.Canvas, spanBoxes(in, unseen, top-41, top-35))
+}
