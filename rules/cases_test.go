@@ -152,6 +152,7 @@ var gatewayTrials = []trial{
 		a.en.request.Info.DisplayMode = "0"
 	}},
 	{"cbem-schedule-differs", es, func(_ *scene, a *alert, fire bool) { a.es.schedule(60, pick(fire, 28, 29)) }},
+	{"cbem-schedule-differs", es, func(_ *scene, a *alert, fire bool) { a.es.schedule(pick(fire, 120, 60), pick(fire, 15, 30)) }},
 	{"cbem-schedule-expiry", "*", func(_ *scene, a *alert, fire bool) {
 		a.en.schedule(60, pick(fire, 33, 31))
 		a.es.schedule(60, pick(fire, 33, 31))
@@ -187,7 +188,7 @@ var gatewayTrials = []trial{
 		a.es.cancel.delay(pick(fire, 0.3, 0.2))
 	}},
 	{"update-in-place", en, func(s *scene, a *alert, fire bool) {
-		if b := s.update(a, t0+minute); fire {
+		if b := s.update(a, t0+5*minute); fire {
 			s.dropCBEM(a.en.cancel.CBEM, a.en.cancel.ack)
 			x := b.en.request
 			x.Type, x.Referenced, x.MessageID, x.Info.Areas = wea.TypeCBSUpdate, a.en.request.Number, "", nil

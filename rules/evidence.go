@@ -7,7 +7,6 @@ import (
 	"strings"
 	"time"
 
-	"auditor/model"
 	"auditor/model/wea"
 )
 
@@ -39,7 +38,7 @@ func inputUnreadable(j *judge) {
 		if p.Source.First.IsZero() {
 			file = p.Source.ID
 		}
-		j.flag(about{key: fmt.Sprint(file, p.Line, p.Frame, p.Source.Links)}, "%s: %s.", p.Place(), strings.TrimSuffix(p.Cause, ".")).
+		j.flag(about{key: fmt.Sprintf("%s %d %d", file, p.Line, p.Frame)}, "%s: %s.", p.Place(), strings.TrimSuffix(p.Cause, ".")).
 			cite(func() Evidence { return evidenceAt(p.Ref, p.Time, "unreadable input", p.Cause) })
 	}
 }
@@ -89,7 +88,7 @@ func clockSkew(j *judge) {
 			return func() Evidence { return evidenceAt(m.Ref, m.Time, what) }
 		}
 		offset := s.Offset.Abs().Round(time.Millisecond)
-		a := about{key: fmt.Sprint(s.Cause.Source.Links, s.Effect.Source.Links, s.Effect.Source.First.Format(time.RFC3339Nano), s.First.Truncate(model.Day))}
+		a := about{key: fmt.Sprintf("%v %v %s", s.Cause.Source.Links, s.Effect.Source.Links, s.First.Format(time.RFC3339Nano))}
 		var f *draft
 		switch {
 		case s.Offset < 0:

@@ -240,8 +240,8 @@ func (s *scene) update(old *alert, t float64) *alert {
 	return a
 }
 
-func (s *scene) report(t float64, kind wea.Kind, cell int) *wea.PWS {
-	return s.message(t, fmt.Sprint("mme", cell%2), "cbc", wea.PDU{Protocol: wea.ProtocolSBcAP, Kind: kind, Radio: wea.LTE, Present: wea.FieldArea, Cells: []wea.Cell{lteCell(cell)}})
+func (s *scene) report(t float64, kind wea.Kind, cell int) {
+	s.message(t, fmt.Sprint("mme", cell%2), "cbc", wea.PDU{Protocol: wea.ProtocolSBcAP, Kind: kind, Radio: wea.LTE, Present: wea.FieldArea, Cells: []wea.Cell{lteCell(cell)}})
 }
 
 func (s *scene) hear(t float64, h *half) {

@@ -74,7 +74,8 @@ func secondSerial(j *judge, t *model.Transmission, otherText bool) {
 	}
 	long, short := forms(t)
 	twinLong, twinShort := forms(twin)
-	apart := !(long && twinLong || short && twinShort) && (d.Order == nil || d.Alert.Enhanced())
+	shareForm := long && twinLong || short && twinShort
+	apart := !shareForm && (d.Order == nil || d.Alert.Enhanced())
 	// A gateway that cancels and asks again for one alert gets a new serial number by right.
 	a, b := t.FirstWrite().Instruction, twin.FirstWrite().Instruction
 	if apart != otherText || !apart && a != nil && b != nil && a.Request != b.Request && a.Form == b.Form && a.Request != nil && b.Request != nil {
