@@ -225,11 +225,15 @@ func calendar(from time.Time, apart float64, severalDays bool) (nth func(int) ti
 		case severalDays:
 			layout = "2 Jan 15:04"
 		}
-		return func(n int) time.Time { return time.Date(year, month, date, 0, 0, n*int(step.Seconds()), 0, from.Location()) }, layout
+		return func(n int) time.Time {
+			return time.Date(year, month, date, 0, 0, n*int(step.Seconds()), 0, from.Location())
+		}, layout
 	}
 	months := math.Ceil(apart / (30 * day).Seconds())
 	if months > 6 {
 		months = 12 * math.Ceil(months/12)
 	}
-	return func(n int) time.Time { return time.Date(year, time.Month(1+n*int(months)), 1, 0, 0, 0, 0, from.Location()) }, "Jan 2006"
+	return func(n int) time.Time {
+		return time.Date(year, time.Month(1+n*int(months)), 1, 0, 0, 0, 0, from.Location())
+	}, "Jan 2006"
 }

@@ -114,6 +114,9 @@ func atlasOf(s *model.Story, language wea.Language) atlas {
 
 // Map shows an alert's area, and what became of its broadcast in one language in each cell.
 func Map(s model.Story, language wea.Language) *Figure {
+	if s.ID == "" {
+		return (&Figure{Title: "Area and cells"}).empty("The evidence holds no alert for this time.")
+	}
 	f := &Figure{Title: fmt.Sprintf("Area and cells of %s %s, %s", s.Type, cmp.Or(s.Number, s.ID), language.Name())}
 	a := atlasOf(&s, language)
 	area := areaWords(&s)

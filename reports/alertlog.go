@@ -1,0 +1,121 @@
+package reports
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"iter"
+	"slices"
+	"strings"
+	"time"
+
+	"auditor/model"
+	"auditor/reports/internal/alertlog"
+	"auditor/store"
+)
+
+// AlertLog is the record of 47 CFR 10.320(g): one row for each Alert, Update, Cancel and monthly test.
+type AlertLog struct{ log *alertlog.Log }
+
+// NewAlertLog logs the messages of a replay that were received in the audit's span. Given a sender, it holds that
+// agency's messages and nothing of any other. A nil zone is UTC.
+func NewAlertLog(a *store.Audit, replay *model.Result, sender string, zone *time.Location) AlertLog {
+	return AlertLog{alertlog.New(a, replay, sender, zone)}
+}
+
+// Len is the number of rows.
+func (l AlertLog) Len() int { return len(l.log.Rows) }
+
+// flatColumns leave out the whole message, which can be longer than a spreadsheet's cell or a CSV reader's field.
+var flatColumns = alertlog.Columns[:len(alertlog.Columns)-1]
+
+// flatRows has each list as one text.
+func (l AlertLog) flatRows() iter.Seq[[]store.Value] {
+	return func(yield func([]store.Value) bool) {
+		for _, row := range l.log.Rows {
+			flat := mapped(row[:len(flatColumns)], func(v store.Value) store.Value {
+				if list, ok := v.([]string); ok {
+					return strings.Join(list, " | ")
+				}
+				return v
+			})
+			if !yield(flat) {
+				return
+			}
+		}
+	}
+}
+
+func storeColumns(columns []alertlog.Column) []store.Column {
+	return mapped(columns, func(c alertlog.Column) store.Column { return store.Column{Name: c.Name} })
+}
+
+// CSV writes the rows alone, as a plain table. Companion writes the rest.
+func (l AlertLog) CSV(w io.Writer) error { return RowsCSV(w, storeColumns(flatColumns), l.flatRows()) }
+
+// Companion writes as text what the table of a given name has no place for.
+func (l AlertLog) Companion(w io.Writer, table string) error {
+	s := Terminal{}.screen(110)
+	section := func(title string, sentences ...string) {
+		s.heading(title)
+		for _, sentence := range sentences {
+			s.paragraph("  ", plainly(sentence))
+		}
+	}
+	s.line(plainly(alertlog.Title))
+	section("What happened", l.log.Summary...)
+	section("What the evidence did not cover", l.log.NotCovered...)
+	section("The table", fmt.Sprintf("The log's %s: %s. That file is a plain table, so the rest of the report is here. Keep the two together.", Count(l.Len(), "row"), table),
+		"An apostrophe is put before a text that a spreadsheet would take for a formula. The values of a repeated element are joined with |.")
+	columns := newGrid("lw")
+	for _, c := range flatColumns {
+		if !strings.HasPrefix(c.Name, "CMAC_") {
+			columns.add(plainly(c.Name), plainly(c.Meaning))
+		}
+	}
+	s.line()
+	columns.add(plainly("CMAC_..."), plainly("The element of that name, as received; _en is English and _es Spanish."))
+	s.table("  ", columns)
+
+	section("Sources, with their SHA-256")
+	for _, source := range l.log.Sources {
+		s.line(say("  %s  %s", source.SHA256, source.File))
+	}
+	policy := l.log.Policy
+	if section("Policy", policy.Description); policy.File != "" {
+		s.line(say("  %s  %s", policy.SHA256, policy.File))
+	}
+	for line := range strings.Lines(PrintableLines(policy.Text)) {
+		s.line(plainly("  | " + strings.TrimSuffix(line, "\n")))
+	}
+	section("Version", "auditor "+l.log.Version)
+	s.line()
+	s.line(plainly(alertlog.Notice))
+	return s.flush(w)
+}
+
+// JSON writes the log as one document, with each message whole.
+func (l AlertLog) JSON(w io.Writer) error {
+	var records bytes.Buffer
+	if err := RowsJSON(&records, storeColumns(alertlog.Columns), slices.Values(l.log.Rows)); err != nil {
+		return err
+	}
+	encoder := newJSON(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(struct {
+		Schema     int               `json:"schema"`
+		Title      string            `json:"title"`
+		Summary    []string          `json:"summary"`
+		NotCovered []string          `json:"not_covered"`
+		Sender     *string           `json:"sender"`
+		Records    json.RawMessage   `json:"records"`
+		Sources    []alertlog.Source `json:"sources"`
+		Policy     alertlog.Policy   `json:"policy"`
+		Version    string            `json:"version"`
+		Notice     string            `json:"notice"`
+	}{
+		1, alertlog.Title, l.log.Summary, l.log.NotCovered, orNull(l.log.Sender), records.Bytes(),
+		l.log.Sources, l.log.Policy, l.log.Version, alertlog.Notice,
+	})
+}

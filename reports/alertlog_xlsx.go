@@ -1,0 +1,162 @@
+package reports
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/xuri/excelize/v2"
+
+	"auditor/reports/internal/alertlog"
+	"auditor/store"
+)
+
+const (
+	// mostInCell is within a cell's 32,767 UTF-16 units, whatever the characters.
+	mostInCell = 16_000
+	longSheet  = "Long values"
+)
+
+// workbook keeps the first error, so that a sheet can be written as a list of rows.
+type workbook struct {
+	file                  *excelize.File
+	text, prose, headline int // styles
+	sheet                 *excelize.StreamWriter
+	rows                  int
+	err                   error
+}
+
+func (b *workbook) check(err error) { b.err = cmp.Or(b.err, err) }
+
+func newWorkbook() *workbook {
+	b := &workbook{file: excelize.NewFile()}
+	style := func(s excelize.Style) int {
+		// The Text format keeps 00001e56 and 06037 as they are, and a leading = from becoming a formula when edited.
+		s.NumFmt = 49
+		id, err := b.file.NewStyle(&s)
+		b.check(err)
+		return id
+	}
+	b.text = style(excelize.Style{})
+	b.prose = style(excelize.Style{Alignment: &excelize.Alignment{WrapText: true, Vertical: "top"}})
+	b.headline = style(excelize.Style{Font: &excelize.Font{Bold: true}, Fill: excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"E4ECF2"}}})
+	b.check(b.file.SetDocProps(&excelize.DocProperties{Title: alertlog.Title, Creator: "auditor"}))
+	return b
+}
+
+// begin ends the last sheet, and starts one with columns of given widths and a header that stays in view.
+func (b *workbook) begin(name string, widths []float64, header ...store.Value) {
+	if b.sheet == nil {
+		b.check(b.file.SetSheetName(b.file.GetSheetName(0), name))
+	} else {
+		b.check(b.sheet.Flush())
+		_, err := b.file.NewSheet(name)
+		b.check(err)
+	}
+	sheet, err := b.file.NewStreamWriter(name)
+	if b.check(err); b.err != nil {
+		return
+	}
+	b.sheet, b.rows = sheet, 0
+	for i, width := range widths {
+		b.check(sheet.SetColWidth(i+1, i+1, width))
+	}
+	b.check(sheet.SetPanes(&excelize.Panes{Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft"}))
+	b.add(b.headline, header...)
+}
+
+func (b *workbook) add(style int, values ...store.Value) {
+	if b.rows++; b.err != nil {
+		return
+	}
+	b.check(b.sheet.SetRow(fmt.Sprint("A", b.rows), mapped(values, func(v store.Value) any {
+		switch s, isText := v.(string); {
+		case !isText:
+			return v
+		case s == "":
+			return nil
+		default:
+			return excelize.Cell{StyleID: style, Value: PrintableLines(s)}
+		}
+	})))
+}
+
+func (b *workbook) section(title string, sentences []string) {
+	b.add(b.text)
+	b.add(b.headline, title)
+	for _, sentence := range sentences {
+		b.add(b.prose, sentence)
+	}
+}
+
+// XLSX writes the log as a workbook: the summary, the rows, what the columns mean, and the sources.
+func (l AlertLog) XLSX(w io.Writer) error {
+	b := newWorkbook()
+	defer b.file.Close()
+	b.begin("Summary", []float64{130}, alertlog.Title)
+	b.section("What happened", l.log.Summary)
+	b.section("What the evidence did not cover", l.log.NotCovered)
+
+	if long := l.writeRows(b); len(long) > 0 {
+		b.begin(longSheet, []float64{8, 30, 8, 100}, "Row", "Column", "Part", "Text")
+		for _, row := range long {
+			b.add(b.text, row...)
+		}
+	}
+
+	b.begin("Columns", []float64{44, 110}, "Column", "Meaning")
+	for _, c := range flatColumns {
+		b.add(b.prose, c.Name, c.Meaning)
+	}
+
+	b.begin("Sources", []float64{90, 70}, "File", "SHA-256")
+	for _, source := range l.log.Sources {
+		b.add(b.text, source.File, source.SHA256)
+	}
+	policy := l.log.Policy
+	if b.section("Policy", []string{policy.Description}); policy.File != "" {
+		b.add(b.text, policy.File, policy.SHA256)
+	}
+	for line := range strings.Lines(policy.Text) {
+		b.add(b.text, strings.TrimRight(line, "\r\n"))
+	}
+	b.section("Version", []string{"auditor " + l.log.Version, alertlog.Notice})
+	if b.err != nil {
+		return b.err
+	}
+	if err := b.sheet.Flush(); err != nil {
+		return err
+	}
+	return b.file.Write(w)
+}
+
+// writeRows returns, in parts, the texts that were too long for a cell.
+func (l AlertLog) writeRows(b *workbook) (long [][]store.Value) {
+	widths := mapped(flatColumns, func(c alertlog.Column) float64 { return float64(len(c.Name) + 5) })
+	for row := range l.flatRows() {
+		for i, v := range row {
+			if s, ok := v.(string); ok {
+				widths[i] = max(widths[i], float64(min(len(s)+2, 50)))
+			}
+		}
+	}
+	b.begin("Alert log", widths, mapped(flatColumns, func(c alertlog.Column) store.Value { return c.Name })...)
+	for row := range l.flatRows() {
+		for i, v := range row {
+			s, _ := v.(string)
+			if runes := []rune(PrintableLines(s)); len(runes) > mostInCell {
+				for n, part := range slices.Collect(slices.Chunk(runes, mostInCell)) {
+					long = append(long, []store.Value{b.rows + 1, flatColumns[i].Name, n + 1, string(part)})
+				}
+				row[i] = "Too long for a cell: see the sheet " + longSheet + "."
+			}
+		}
+		b.add(b.text, row...)
+	}
+	if last, err := excelize.CoordinatesToCellName(len(flatColumns), b.rows); b.err == nil && err == nil && b.rows > 1 {
+		b.check(b.sheet.AddTable(&excelize.Table{Range: "A1:" + last, Name: "AlertLog", StyleName: "TableStyleLight1"}))
+	}
+	return long
+}
