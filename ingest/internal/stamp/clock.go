@@ -165,6 +165,9 @@ func (c *Clock) NeedsZone() bool {
 // NeedsYear reports whether some stamp has a date but no year.
 func (c *Clock) NeedsYear() bool { return c.any((*stretch).yearless) }
 
+// NeedsOrder reports whether some date is three numbers in no stated order.
+func (c *Clock) NeedsOrder() bool { return c.any(func(s *stretch) bool { return s.orders != 0 }) }
+
 func (s *stretch) yearless() bool { return !s.dateless && s.orders == 0 && s.parts[0] == 0 }
 
 func (c *Clock) any(is func(*stretch) bool) bool {

@@ -1,7 +1,10 @@
 // Package stamp finds the time stamps of logs, fields and file names, and works out the instants that they stand for.
 package stamp
 
-import "time"
+import (
+	"fmt"
+	"time"
+)
 
 // A form is a family of layouts. A log keeps to one, which tells its stamps from the dates that its messages quote.
 type form uint8
@@ -420,3 +423,6 @@ func (d date) in(o order) (year, month, day int) {
 	}
 	return a, b, c
 }
+
+// String tells one stamp from another, however each was written.
+func (s *Stamp) String() string { return fmt.Sprint(s.parts, s.clock, s.zoned, s.offset) }

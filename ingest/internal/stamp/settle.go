@@ -192,7 +192,7 @@ var orderNames = map[order]string{monthFirst: "month first", dayFirst: "day firs
 
 func (c *Clock) settleOrder(witnesses []Witness, out *Outcome) {
 	possible, preferred := yearFirst|monthFirst|dayFirst, []order{monthFirst, dayFirst, yearFirst}
-	if !c.any(func(s *stretch) bool { return s.orders != 0 }) {
+	if !c.NeedsOrder() {
 		return
 	}
 	for _, s := range c.stretches {

@@ -98,3 +98,10 @@ func letters(s string) string {
 		return unicode.ToLower(r)
 	}, s)
 }
+
+// IsSegment reports whether a start tag, given from its name on, is of an element that holds others and no value.
+func IsSegment(tag []byte) bool {
+	protocol, _ := rootName(tag)
+	name, _ := localName(tag)
+	return protocol != 0 || elements[string(name)].isSegment
+}

@@ -1,0 +1,274 @@
+package textlog
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"time"
+
+	"auditor/ingest/internal/stamp"
+	"auditor/ingest/internal/xmlmsg"
+	"auditor/model/wea"
+)
+
+const (
+	// maxOpen is how many documents' lines may be interleaved.
+	maxOpen = 32
+	// together is the most time between two lines of one document.
+	together = 5 * time.Second
+)
+
+// A document is XML that has begun and not yet ended.
+type document struct {
+	place    wea.Record
+	peers    peers
+	reversed bool // it follows a request in one record
+	headless bool
+	escapes  escapes
+	last     time.Time // of its latest line
+	// text runs from the root's start tag. Until link is set it is the prolog.
+	text []byte
+	link wea.Protocol
+	// prefix is what comes before the XML on its first line, and once split on its other lines.
+	prefix []byte
+	// split says that its lines each have a stamp and a prefix, and plain that they have neither.
+	split, plain bool
+	// chunked says that its lines were cut by length, with no regard to its own line breaks.
+	chunked bool
+	// glued says that its next line is the rest of its last.
+	glued bool
+}
+
+var declaration = []byte("<?xml")
+
+// opening finds where a document begins: at its declaration, or what a cut has left of that, or at its root.
+func opening(text []byte) int {
+	if bytes.IndexByte(text, '<') < 0 {
+		return -1
+	}
+	root, _ := xmlmsg.Start(text)
+	before := text
+	if root >= 0 {
+		before = text[:root]
+	}
+	if i := bytes.Index(before, declaration); i >= 0 {
+		return i
+	}
+	if i := bytes.LastIndexByte(text, '<'); root < 0 && len(text)-i > 1 && bytes.HasPrefix(declaration, text[i:]) {
+		return i
+	}
+	return root
+}
+
+// openDocument begins a document. first says that nothing but before has come of its record.
+func (r *reader) openDocument(line uint32, before, text []byte, escapes escapes, first bool) {
+	if isMention(text) {
+		return
+	}
+	for _, d := range slices.Clone(r.open) {
+		if d.sameWriter(before) || len(r.open) == maxOpen {
+			r.cut(d, 0)
+		}
+	}
+	if first && r.introduced(before) {
+		r.rec, r.previous = r.previous, r.rec
+	}
+	d := r.spare
+	if r.spare = nil; d == nil {
+		d = &document{}
+	}
+	*d = document{
+		place: r.place(line), peers: r.peers.in(r.rec.words), reversed: r.rec.request, headless: r.rec.headless,
+		escapes: escapes, last: r.rec.time, text: d.text[:0], prefix: append(d.prefix[:0], before...),
+	}
+	r.rec.documents++
+	r.open = append(r.open, d)
+	r.feed(d, line, text)
+}
+
+// isMention knows prose that names a root element, as in "cannot parse <CBEM_CBS_Request> from the queue".
+func isMention(text []byte) bool {
+	tag, after, ok := bytes.Cut(text, []byte(">"))
+	after = bytes.TrimSpace(after)
+	return ok && bytes.IndexByte(tag, ' ') < 0 && len(after) > 1 && after[0]|0x20-'a' < 26 && bytes.IndexByte(after, '<') < 0
+}
+
+// introduced reports whether a record is only XML, for which the record just before it gave the words.
+func (r *reader) introduced(before []byte) bool {
+	p := r.previous
+	if p.documents > 0 || p.time.IsZero() || stamp.Apart(p.time, r.rec.time) > time.Second {
+		return false
+	}
+	n, same := shared(p.words, before)
+	return same && len(bytes.TrimSpace(before[n:])) == 0 && r.peers.in(before) == (peers{}) &&
+		(r.peers.in(p.words) != (peers{}) || r.retrievals.lastLine == p.line)
+}
+
+// extend adds a further line to a document.
+func (r *reader) extend(d *document, line uint32, text []byte) {
+	if !d.chunked && !d.glued {
+		d.text = append(d.text, '\n')
+	}
+	d.glued = false
+	r.feed(d, line, r.apply(d.escapes, text))
+}
+
+// feed adds text, reads the document if that ends it, and goes on with whatever follows.
+func (r *reader) feed(d *document, line uint32, text []byte) {
+	const wrappedTag = 96
+	searched := max(1, len(d.text)-wrappedTag)
+	if d.link == 0 {
+		start, link := xmlmsg.Start(text)
+		if start < 0 {
+			r.prolog(d, line, text)
+			return
+		}
+		text, d.text, d.link, searched = text[start:], d.text[:0], link, 1
+	}
+	whole := text
+	if len(d.text) > 0 {
+		d.text = append(d.text, text...)
+		whole = d.text
+	}
+	end, closed := xmlmsg.End(whole[searched:])
+	if end < 0 {
+		if len(d.text) == 0 {
+			d.text = append(d.text, text...)
+		}
+		if len(d.text) > xmlmsg.MaxSize {
+			r.refuse(d, 0, fmt.Sprintf("a %s message is longer than the limit of %d MiB", d.link.Title(), xmlmsg.MaxSize>>20))
+			r.rec.documents = -1
+		}
+		return
+	}
+	end += searched
+	rest, escapes := whole[end:], d.escapes
+	if len(d.text) > 0 {
+		rest = bytes.Clone(rest)
+	}
+	if closed {
+		r.emit(d, string(whole[:end]))
+	} else {
+		r.cut(d, 0)
+	}
+	r.after(line, rest, escapes)
+}
+
+// after reads the documents that follow another on its line. They are queued, since a line may hold thousands.
+func (r *reader) after(line uint32, rest []byte, escapes escapes) {
+	if r.rest = rest; r.draining {
+		return
+	}
+	r.draining = true
+	for len(r.rest) > 0 {
+		rest, r.rest = r.rest, nil
+		if at := opening(rest); at >= 0 {
+			if words := rest[:at]; r.peers.in(words) != (peers{}) {
+				r.rec.words, r.rec.request = append(r.rec.words[:0], words...), false
+			}
+			r.openDocument(line, rest[:at], rest[at:], escapes, false)
+		}
+	}
+	r.draining = false
+}
+
+// prolog takes text between a declaration and the root. A root of another kind ends the document without a word.
+func (r *reader) prolog(d *document, line uint32, text []byte) {
+	const maxProlog = 64 << 10
+	d.text = append(d.text, text...)
+	foreign := len(d.text) > maxProlog
+	for i := 0; i+1 < len(text) && !foreign; i++ {
+		foreign = text[i] == '<' && text[i+1]|0x20-'a' < 26 && bytes.IndexByte(text[i:], '>') > 0
+	}
+	if foreign {
+		r.close(d)
+		r.rec.documents = max(r.rec.documents-1, 0)
+		if inner, escapes := r.unescape(bytes.TrimPrefix(text, declaration)); escapes != 0 && opening(inner) >= 0 {
+			r.scanPlain(line, inner[opening(inner):], nil, escapes)
+		}
+	}
+}
+
+func (r *reader) close(d *document) {
+	r.open = slices.DeleteFunc(r.open, func(other *document) bool { return other == d })
+	r.spare = d
+}
+
+func (r *reader) cut(d *document, edge wea.Edge) {
+	cause := "an XML message is cut short"
+	if d.link != 0 {
+		cause = fmt.Sprintf("a %s message is cut short", d.link.Title())
+	} else {
+		d.link = xmlmsg.Link(d.text)
+	}
+	r.refuse(d, edge, cause)
+}
+
+func (r *reader) refuse(d *document, edge wea.Edge, cause string) {
+	r.documents++
+	r.close(d)
+	r.lost(d.place.Line, d.place.Time, d.link, edge, cause)
+}
+
+func (r *reader) emit(d *document, text string) {
+	if d.headless {
+		r.in.headEnds()
+		r.refuse(d, wea.Head, fmt.Sprintf("a %s message comes before the first time stamp, so its time is unknown", d.link.Title()))
+		return
+	}
+	if err := xmlmsg.Parse(text, d.place, &r.ev); err != nil {
+		r.refuse(d, 0, err.Error())
+		return
+	}
+	r.documents++
+	r.close(d)
+	r.rec.messages++
+	r.in.spliced(text)
+	switch d.link {
+	case wea.ProtocolCMAC:
+		m := r.ev.CMAC[len(r.ev.CMAC)-1]
+		r.direct(d, &m.Record, m.Type, m.Number, m.Referenced, false)
+		r.retrievals.expect(m)
+	case wea.ProtocolCBEM:
+		m := r.ev.CBEM[len(r.ev.CBEM)-1]
+		r.direct(d, &m.Record, m.Type, m.Number, m.Referenced, true)
+	default:
+		r.supplement(d)
+	}
+}
+
+// direct sets a message's ends. A peer with no direction is placed as the gateway would see it.
+func (r *reader) direct(d *document, rec *wea.Record, kind, number, referenced string, requestsGoOut bool) {
+	answer := kind == wea.TypeAck || kind == wea.TypeError
+	outbound := requestsGoOut != answer
+	if kind == wea.TypeCease || kind == wea.TypeResume {
+		r.control, outbound = number, false
+	} else if answer && referenced == r.control {
+		outbound = true
+	}
+	rec.From, rec.To = d.peers.ends(outbound)
+	if answer && d.reversed && d.peers.directed() {
+		rec.From, rec.To = rec.To, rec.From
+	}
+	r.rec.request = r.rec.request || !answer && r.rec.documents == 1
+}
+
+// orphan reports the end of a document that never began.
+func (r *reader) orphan(line uint32, text []byte) {
+	end, closed := xmlmsg.End(text)
+	if end < 0 || !closed {
+		return
+	}
+	if r.rec.documents < 0 {
+		// The rest of one that passed the limit.
+		r.rec.documents = 1
+		return
+	}
+	link := xmlmsg.Link(text[bytes.LastIndexByte(text[:end], '<'):])
+	var edge wea.Edge
+	if r.documents == 0 && r.ev.Messages() == 0 && r.in.headEnds() {
+		edge = wea.Head
+	}
+	r.documents++
+	r.lost(line, r.rec.time, link, edge, fmt.Sprintf("the start of a %s message is missing", link.Title()))
+}

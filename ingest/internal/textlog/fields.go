@@ -1,0 +1,381 @@
+package textlog
+
+import (
+	"bytes"
+	"encoding/base64"
+	"slices"
+	"strings"
+	"time"
+
+	"auditor/ingest/internal/jsonrec"
+	"auditor/ingest/internal/pwsrow"
+	"auditor/ingest/internal/stamp"
+	"auditor/ingest/internal/table"
+	"auditor/ingest/internal/xmlmsg"
+	"auditor/model/wea"
+)
+
+// A name is what a column's or a field's name says.
+type name struct {
+	key, unit string
+	// full has the parent's name in front, as in "sourceip".
+	full string
+	// rank says how surely the field is the record's time; zero is not by its name.
+	rank int
+	zone *time.Location
+}
+
+// The ranks of the fields that may hold a record's time.
+const (
+	rankForeign = -1 // the time of something else
+	rankLikely  = 1
+	rankUsual   = 2
+	rankBest    = 3
+	rankGiven   = 4
+)
+
+var timeRanks = table.Spellings(map[int]string{
+	rankBest: "timestamp time ts datetime eventtime logtime receivedtime receipttime sourcerealtimetimestamp frametimeepoch frametime",
+	rankUsual: `date t when received receivedat logged loggedat realtimetimestamp timegenerated timeunixnano timemillis epoch
+		utc fecha hora fechayhora asctime created createdat timereported dateandtime`,
+	rankForeign: "uptime monotonictimestamp timezone timeout timetaken responsetime requesttime elapsedtime runtime maximumwaittime",
+})
+
+var zoneFields = table.Spellings(map[bool]string{true: "timezone tz zone utcoffset"})
+
+func (r *reader) nameOf(parent, written string) *name {
+	n := &name{}
+	n.key, n.unit = table.Key(written)
+	above, _ := table.Key(parent)
+	n.full = above + n.key
+	n.zone = stamp.Zone(n.unit)
+	key := n.key
+	if base, ok := strings.CutSuffix(key, "utc"); ok && base != "" {
+		key, n.zone = base, time.UTC
+	}
+	has := func(parts ...string) bool { return containsAny([]byte(key), parts...) }
+	switch n.rank = timeRanks[key]; {
+	case r.timeField != "" && (n.key == r.timeField || strings.HasSuffix(r.timeField, n.full) && above != ""):
+		n.rank = rankGiven
+	case n.rank != 0:
+	case has("expire", "sent", "index", "ingest", "observed", "check", "start", "duration", "export"):
+		n.rank = rankForeign
+	case has("time", "date", "stamp") && !has("update", "validate"):
+		n.rank = rankLikely
+	}
+	return n
+}
+
+// A field is one value of a table's row or a JSON record.
+type field struct {
+	*name
+	value []byte
+	depth int
+}
+
+// structure is the state of reading records that come in fields.
+type structure struct {
+	names  map[[2]string]*name
+	fields []field
+	row    []pwsrow.Field
+	others []byte
+	// payload names the field that last held XML.
+	payload *name
+	// partial says that the last payload was part of a line.
+	partial bool
+}
+
+// empty reports whether a source with no record at all is still an export of a known kind.
+func (s *structure) empty(format string, head []byte) bool {
+	return format == formatCSV || format == formatTSV || string(bytes.Join(bytes.Fields(head[:min(len(head), 64)]), nil)) == "[]"
+}
+
+// timeOf finds a record's time, and leaves it in r.stamp. If there is none, bad is a field that should have held it.
+func (r *reader) timeOf(fields []field) (found, bad *field) {
+	var s stamp.Stamp
+	for i := range fields {
+		f := &fields[i]
+		if f.rank < 0 || len(f.value) == 0 || len(f.value) > 80 || found != nil && (f.rank < found.rank && found.rank == rankGiven ||
+			f.depth > found.depth && f.rank < rankGiven && found.rank > 0 || f.depth == found.depth && f.rank <= found.rank || f.rank == 0) {
+			continue
+		}
+		if r.readTime(f, fields, &s) {
+			found, r.stamp = f, s
+		} else if f.rank >= rankUsual && bad == nil {
+			bad = f
+		}
+	}
+	if found == nil {
+		return nil, bad
+	}
+	for i := range fields {
+		if zoneFields[fields[i].key] {
+			r.stamp.In(r.zoneNamed(fields[i].value))
+		}
+	}
+	r.stamp.In(found.zone)
+	return found, nil
+}
+
+func (r *reader) zoneNamed(value []byte) *time.Location {
+	if r.zones == nil || len(r.zones) > maxNoted {
+		r.zones = map[string]*time.Location{}
+	}
+	zone, ok := r.zones[string(value)]
+	if !ok {
+		zone = stamp.Zone(string(value))
+		r.zones[string(value)] = zone
+	}
+	return zone
+}
+
+func (r *reader) readTime(f *field, fields []field, s *stamp.Stamp) bool {
+	whole := r.format.Whole(f.value, s)
+	if whole && s.HasDate() {
+		// A bare number is a time only where its name says so, or it has none.
+		return f.rank > 0 || !s.IsNumber() || f.key == "values" || f.key == ""
+	}
+	if f.rank <= 0 {
+		return false
+	}
+	// The date may have a column of its own.
+	for _, other := range fields {
+		if other.rank > 0 && other.name != f.name && len(other.value) > 0 && len(other.value) < 32 {
+			if r.format.Whole(slices.Concat(other.value, []byte(" "), f.value), s) && s.HasDate() {
+				return true
+			}
+		}
+	}
+	if whole {
+		return r.format.Whole(f.value, s)
+	}
+	return r.format == "" && f.rank >= rankUsual && stamp.Number(f.value, s)
+}
+
+// fieldRecord takes one record in fields. raw gives its text.
+func (r *reader) fieldRecord(line uint32, fields []field, raw func() []byte) {
+	timeField, bad := r.timeOf(fields)
+	payloads := r.payloads(fields, timeField)
+	var at time.Time
+	switch {
+	case timeField != nil:
+		at = r.clock.Draft(&r.stamp)
+	case len(payloads) > 0 && r.stampedPayload(payloads[0].value):
+		at = r.clock.Draft(&r.stamp)
+	case r.src.Format == formatLog:
+		at = r.rec.time
+	}
+	before := r.ev.Messages()
+	others := r.otherWords(fields, payloads, timeField)
+	if !r.decodedRow(line, at, fields, payloads, raw) {
+		r.payloadEntries(line, at, payloads, others)
+	}
+	if at.IsZero() && bad != nil && r.ev.Messages() > before {
+		r.problem(line, at, 0, "%s is %q, which is no known form of time; time_format in the policy describes one", bad.key, bad.value)
+	}
+}
+
+func (r *reader) stampedPayload(text []byte) bool {
+	_, to := r.layout.Find(text, false, &r.stamp)
+	return to > 0
+}
+
+// payloadEntries reads the fields that hold a record's text. A container's log has a line, or a part of one, in each.
+func (r *reader) payloadEntries(line uint32, at time.Time, payloads []*field, others []byte) {
+	if len(payloads) == 0 {
+		r.begin(line, at)
+		return
+	}
+	first := payloads[0]
+	text := bytes.TrimRight(first.value, "\r\n")
+	if len(r.open) > 0 && r.structure.partial {
+		r.open[len(r.open)-1].glued = true
+	}
+	r.structure.partial = first.key == "log" && len(text) == len(first.value) && len(text) >= 1024
+	r.entry(line, at, text, others)
+	for _, f := range payloads[1:] {
+		r.scan(line, f.value, nil)
+	}
+	if r.structure.payload = first.name; len(r.open) > 0 && bytes.IndexByte(text, '\n') >= 0 && !r.structure.partial {
+		// It had all its lines in this record.
+		r.open[len(r.open)-1].plain = true
+	}
+}
+
+// payloads are the fields with whole documents, each once; failing those the one with most XML, or the longest.
+// Exports often keep a copy of the text, or the start of it, in another field.
+func (r *reader) payloads(fields []field, timeField *field) []*field {
+	var marked []*field
+	var longest *field
+	for i := range fields {
+		f := &fields[i]
+		if len(r.open) > 0 && f.name == r.structure.payload {
+			return []*field{f}
+		}
+		f.value = unbase64(f.value)
+		if len(f.value) > 16 && (bytes.IndexByte(f.value, '<') >= 0 || containsAny(f.value, "&lt;", "%3C", `\u003c`)) {
+			marked = append(marked, f)
+		}
+		if f != timeField && len(f.value) > 0 && (longest == nil || len(f.value) > len(longest.value)) {
+			longest = f
+		}
+	}
+	if len(marked) == 1 && marked[0] == longest {
+		return marked
+	}
+	slices.SortStableFunc(marked, func(a, b *field) int { return len(b.value) - len(a.value) })
+	var whole, begun []*field
+	seen := map[string]bool{}
+	for _, f := range marked {
+		text, _ := r.unescape(f.value)
+		if start, end := xmlmsg.Find(text); end > 0 && !seen[string(text[start:end])] {
+			seen[string(text[start:end])] = true
+			whole = append(whole, f)
+		} else if markup(text) >= 0 {
+			begun = append(begun, f)
+		}
+	}
+	switch {
+	case len(whole) > 0:
+		// A request comes before its answer, whatever the order of the fields.
+		slices.SortStableFunc(whole, func(a, b *field) int { return isAnswer(a.value) - isAnswer(b.value) })
+		return whole
+	case len(begun) > 0:
+		return begun[:1]
+	case longest != nil:
+		return []*field{longest}
+	}
+	return nil
+}
+
+func isAnswer(text []byte) int {
+	if containsAny(text, ">Ack<", ">Error<") {
+		return 1
+	}
+	return 0
+}
+
+// unbase64 decodes a value that is a document in base 64, as the exports of queues have.
+func unbase64(value []byte) []byte {
+	if len(value) > 40 && value[0] == 'P' && containsAny(value[:6], "PD94bW", "PENNQ", "PENCR") {
+		if plain, err := base64.StdEncoding.AppendDecode(nil, value); err == nil {
+			return plain
+		}
+	}
+	return value
+}
+
+// otherWords writes the remaining fields as name=value, so that one reader of words serves every format.
+func (r *reader) otherWords(fields []field, payloads []*field, timeField *field) []byte {
+	words := r.structure.others[:0]
+	for i := range fields {
+		f := &fields[i]
+		if f == timeField || len(f.value) == 0 {
+			continue
+		}
+		key := f.key
+		if roles[f.full] != 0 {
+			key = f.full
+		}
+		value := f.value
+		if slices.Contains(payloads, f) {
+			if len(value) > 64 || bytes.IndexByte(value, '<') >= 0 {
+				// Its name alone may tell the protocol.
+				value = []byte("-")
+			}
+		} else if i := bytes.IndexByte(value, '<'); i >= 0 && !bytes.HasPrefix(value[i:], []byte("<-")) {
+			value = value[:i]
+		}
+		if len(value) > 0 && len(value) < maxWords {
+			words = append(append(append(append(words, key...), '='), value...), ' ')
+		}
+	}
+	r.structure.others = words
+	return words
+}
+
+// decodedRow reads a record that is a PWS message in decoded fields, unless it also has the message in hex.
+func (r *reader) decodedRow(line uint32, at time.Time, fields []field, payloads []*field, raw func() []byte) bool {
+	if !slices.ContainsFunc(fields, func(f field) bool {
+		return strings.HasPrefix(f.key, "serial") || f.key == "sn" || f.key == "newserialnumber"
+	}) {
+		return false
+	}
+	if len(payloads) > 0 {
+		text := payloads[0].value
+		if root, _ := xmlmsg.Start(text); root >= 0 || len(text) > 2*leastOctets && hexRun(text, 0) == len(text) && protocolIn(r.structure.others) != 0 {
+			return false
+		}
+	}
+	m, err := r.rows.Read(r.asRow(fields), raw)
+	if m == nil && err == nil {
+		return false
+	}
+	r.flushHex(0)
+	r.begin(line, at)
+	if err != nil {
+		r.lost(line, at, 0, 0, err.Error())
+		return true
+	}
+	words := r.words[:0]
+	for _, f := range fields {
+		if len(f.value) > 0 && (roles[f.full] != 0 || roles[f.key] != 0 || directionFields[f.key]) {
+			key := f.key
+			if key == "source" {
+				key = "src"
+			}
+			words = append(append(append(append(words, key...), '='), f.value...), ' ')
+		}
+	}
+	r.words = words
+	r.rec.messages++
+	r.addPWS(r.place(line), r.peers.in(words), m)
+	return true
+}
+
+var directionFields = table.Spellings(map[bool]string{true: "direction dir way txrx rxtx inout flow"})
+
+func (r *reader) asRow(fields []field) []pwsrow.Field {
+	row := r.structure.row[:0]
+	for _, f := range fields {
+		row = append(row, pwsrow.Field{Key: f.key, Unit: f.unit, Value: f.value})
+	}
+	r.structure.row = row
+	return row
+}
+
+// readPairs reads a line of name=value that is a PWS message in decoded fields.
+func (r *reader) readPairs(words []byte) bool {
+	if !bytes.Contains(words, []byte("erial")) || r.rec.headless {
+		return false
+	}
+	var row []pwsrow.Field
+	for rest := words; ; {
+		before, after, ok := bytes.Cut(rest, []byte("="))
+		if !ok {
+			break
+		}
+		key, _ := table.Key(string(before[bytes.LastIndexByte(before, ' ')+1:]))
+		value, next, _ := bytes.Cut(after, []byte(" "))
+		if quoted, ok := bytes.CutPrefix(after, []byte(`"`)); ok {
+			value = untilQuote(quoted)
+			value, next = jsonrec.Unescape(nil, value), quoted[len(value):]
+		}
+		row, rest = append(row, pwsrow.Field{Key: key, Value: bytes.TrimSuffix(value, []byte(","))}), next
+	}
+	if !pwsrow.Is(row) {
+		return false
+	}
+	m, err := r.rows.Read(row, func() []byte { return bytes.Clone(bytes.TrimSpace(words)) })
+	if err != nil {
+		r.lost(r.rec.line, r.rec.time, 0, 0, err.Error())
+		return true
+	}
+	// The alert's own words may say "to" and "from".
+	named := words
+	if m.Has(wea.FieldText) {
+		named = bytes.Replace(words, []byte(m.Warning.Text), nil, 1)
+	}
+	r.addPWS(r.place(0), r.peers.in(named), m)
+	return true
+}

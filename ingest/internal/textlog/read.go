@@ -1,0 +1,291 @@
+// Package textlog finds the messages in text: logs, JSON, tables, and files of one message.
+//
+// Each format is a way to cut the text into records with a time. What a record holds is then read in one way for all:
+// XML documents, Spanish retrievals, PDUs in hex, decoded fields, and what modems and phones print.
+package textlog
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"regexp"
+	"time"
+
+	"auditor/ingest/internal/air"
+	"auditor/ingest/internal/charset"
+	"auditor/ingest/internal/jsonrec"
+	"auditor/ingest/internal/pdu"
+	"auditor/ingest/internal/pwsrow"
+	"auditor/ingest/internal/stamp"
+	"auditor/ingest/internal/table"
+	"auditor/ingest/internal/xmlmsg"
+	"auditor/model/wea"
+)
+
+// The values of Source.Format.
+const (
+	formatLog   = "log"
+	formatJSON  = "json"
+	formatLines = "jsonl"
+	formatCSV   = "csv"
+	formatTSV   = "tsv"
+	formatXML   = "xml"
+	formatEmpty = "empty"
+)
+
+// maxProblems is how many problems of one source are listed.
+const maxProblems = 1000
+
+// Layout is what a policy says of a source's layout. The zero value leaves all to detection.
+type Layout struct {
+	TimePattern, TimeFormat, TimeField, PrefixPattern string
+}
+
+// Reading is a source that has been read, and whose times wait on Finish.
+type Reading struct {
+	src *wea.Source
+	// ev holds the messages, holes and problems, with drafts for times.
+	ev    wea.Evidence
+	clock stamp.Clock
+	links [wea.ProtocolAir + 1]bool
+	notes []string
+	// exact are the times that phones gave in full, beside the drafts of their lines.
+	exact []stamp.Witness
+	ends  Ends
+	// ByName says that the source is one message, which its name would date.
+	ByName bool
+	// Binary says that the source was no text, and was left unread.
+	Binary bool
+}
+
+type reader struct {
+	*Reading
+	in        *recorder
+	layout    stamp.Layout
+	format    stamp.Format
+	prefix    *regexp.Regexp
+	timeField string
+	syslog    bool
+
+	rec, previous *record
+	open          []*document
+	spare         *document
+	stamp         stamp.Stamp
+	scratch       [2][]byte
+	words, joined []byte
+	peers         peerCache
+	zones         map[string]*time.Location
+	// rest is what remains of a line after a document, while draining.
+	rest      []byte
+	draining  bool
+	control   string // the number of the last Cease or Resume
+	documents int
+	unlisted  int
+
+	retrievals retrievals
+	hex        hexRecord
+	decoder    pdu.Decoder
+	handset    handset
+	rows       pwsrow.Reader
+	structure  structure
+}
+
+// Read streams a text. The source's Format is set now, and its times and notes by Finish.
+func Read(text io.Reader, src *wea.Source, layout Layout) *Reading {
+	return read(&recorder{Lines: charset.NewLines(text)}, src, layout, "")
+}
+
+// readSeam reads a few lines in a format that is known, and reports whether their XML was well formed.
+func readSeam(text []byte, src *wea.Source, layout Layout, format string) (*Reading, bool) {
+	in := &recorder{Lines: charset.NewLines(bytes.NewReader(text)), strict: true}
+	return read(in, src, layout, format), !in.illFormed
+}
+
+func read(in *recorder, src *wea.Source, layout Layout, format string) *Reading {
+	lines := in.Lines
+	r := &reader{Reading: &Reading{src: src}, in: in, rec: &record{}, previous: &record{}}
+	r.handset.assembler = air.Assembler{Heard: func(m wea.PWS) { r.ev.PWS = append(r.ev.PWS, m) }}
+	r.rows.Decimal = '.'
+	if r.Binary = lines.Binary(); r.Binary {
+		r.problem(0, time.Time{}, 0, "is of no known format: it is neither text, a capture nor an archive")
+		return r.Reading
+	}
+	if err := r.describe(layout); err != nil {
+		r.problem(0, time.Time{}, 0, "the policy's layout for it cannot be used: %v", err)
+	}
+	head := lines.Head()
+	header := r.detect(head, format)
+	switch src.Format {
+	case formatJSON, formatLines:
+		jsonrec.Read(r.in, jsonHandler{r})
+	case formatCSV, formatTSV:
+		r.readTable(header)
+	default:
+		r.readLog()
+	}
+	r.end(head)
+	return r.Reading
+}
+
+func (r *reader) describe(layout Layout) (err error) {
+	r.timeField, _ = table.Key(layout.TimeField)
+	if r.format, err = stamp.NewFormat(layout.TimeFormat); err != nil {
+		return err
+	}
+	if layout.PrefixPattern != "" {
+		if r.prefix, err = regexp.Compile("^(?:" + layout.PrefixPattern + ")"); err != nil {
+			return err
+		}
+	}
+	var pattern *regexp.Regexp
+	if layout.TimePattern != "" {
+		if pattern, err = regexp.Compile(layout.TimePattern); err != nil {
+			return err
+		}
+	}
+	if pattern != nil || r.format != "" {
+		r.layout = stamp.Given(pattern, r.format)
+	}
+	return nil
+}
+
+var syslogLine = regexp.MustCompile(`^(\d+ )?<\d+>|^.{15,35} \S+ [\w./-]+(\[\d+\])?: `)
+
+// detect sets the format, unless it is given, and the layout of the stamps.
+func (r *reader) detect(head []byte, format string) (header table.Header) {
+	const sampled = 400
+	var outside [][]byte // the lines that are neither JSON nor inside a document
+	objects, whole, inside := 0, 0, false
+	for line := range bytes.Lines(head) {
+		line = bytes.TrimRight(line, "\n")
+		switch {
+		case len(outside)+objects == sampled, len(bytes.TrimSpace(line)) == 0:
+		case jsonrec.Begins(line):
+			objects++
+			if line[0] == '{' && len(line) > 2 {
+				whole++
+			}
+		case !inside || r.begins(line):
+			outside = append(outside, line)
+			r.syslog = r.syslog || len(outside) < 8 && syslogLine.Match(line[:min(len(line), 128)])
+			fallthrough
+		default:
+			inside = stillInside(line, inside)
+		}
+	}
+	if !r.layout.Known() {
+		r.layout = stamp.Detect(outside)
+	}
+	isTable := false
+	isJSON := whole > 0 && whole >= len(outside)/2 && (whole > len(outside) || !r.layout.Known()) || startsJSON(head)
+	if !isJSON && format != formatLog && !startsXML(head) {
+		header, isTable = table.FindHeader(head[:min(len(head), 64<<10)], r.scoreHeader)
+	}
+	switch {
+	case format == formatJSON || format == formatLines, format == "" && isJSON && whole == 0:
+		r.src.Format = formatJSON
+	case format == "" && isJSON:
+		r.src.Format = formatLines
+	case isTable && header.Separator == '\t':
+		r.src.Format = formatTSV
+	case isTable:
+		r.src.Format = formatCSV
+	default:
+		r.src.Format = formatLog
+	}
+	return header
+}
+
+func (r *reader) begins(line []byte) bool { return opening(line) >= 0 && !startsXML(line) }
+
+func stillInside(line []byte, inside bool) bool {
+	for {
+		if !inside {
+			start, _ := xmlmsg.Start(line)
+			if start < 0 {
+				return false
+			}
+			line = line[start+1:]
+		}
+		end, closed := xmlmsg.End(line)
+		if end < 0 || !closed {
+			return true
+		}
+		line, inside = line[end:], false
+	}
+}
+
+// startsJSON looks past the comments and code fences that a text may have picked up.
+func startsJSON(head []byte) bool {
+	for line := range bytes.Lines(head) {
+		line = bytes.TrimSpace(line)
+		if len(line) > 0 && !bytes.HasPrefix(line, []byte("//")) && !bytes.HasPrefix(line, []byte("```")) && line[0] != '#' {
+			return jsonrec.Begins(line)
+		}
+	}
+	return false
+}
+
+func startsXML(text []byte) bool { return opening(bytes.TrimSpace(text[:min(len(text), 256)])) == 0 }
+
+// end closes all that is open, and says what kind of source it turned out to be.
+func (r *reader) end(head []byte) {
+	r.keepEnds()
+	r.flushHex(wea.Tail)
+	r.flushHandset()
+	for len(r.open) > 0 {
+		r.cut(r.open[0], wea.Tail)
+	}
+	r.notes = append(r.notes, r.rows.Finish()...)
+	if line := r.in.Mended; line > 0 {
+		r.notes = append(r.notes, fmt.Sprintf("It is not UTF-8 at line %d: such bytes were read as Windows-1252.", line))
+	}
+	if r.unlisted > 0 {
+		r.ev.Problems = append(r.ev.Problems, wea.Problem{
+			Ref: wea.Ref{Source: r.src, Line: r.in.Number}, Cause: fmt.Sprintf("%d more records could not be read", r.unlisted),
+		})
+	}
+	stamped, found := r.clock.Stamped(), r.ev.Messages()+len(r.ev.Problems)
+	switch {
+	case r.in.Err() != nil:
+	case len(bytes.TrimSpace(head)) == 0 && found == 0 && !stamped:
+		r.src.Format = formatEmpty
+	case found == 0 && !stamped && !r.structure.empty(r.src.Format, head):
+		r.src.Format = ""
+		r.problem(0, time.Time{}, 0, "is of no known format: it has no message and no time stamp; "+
+			"if it is a log, time_pattern and time_format in the policy describe its layout")
+	}
+	if r.documents == 1 && found == 1 && !stamped && r.ends.Head == nil {
+		if r.ByName = true; r.src.Format == formatLog {
+			r.src.Format = formatXML
+		}
+	}
+}
+
+// problem records input that could not be read.
+func (r *reader) problem(line uint32, at time.Time, edge wea.Edge, format string, args ...any) {
+	if len(r.ev.Problems) >= maxProblems {
+		r.unlisted++
+		return
+	}
+	r.ev.Problems = append(r.ev.Problems, wea.Problem{
+		Ref: wea.Ref{Source: r.src, Line: line}, Time: at, Cause: fmt.Sprintf(format, args...), Edge: edge,
+	})
+}
+
+// lost records a record that may have held a message. Finish widens the hole around its time.
+func (r *reader) lost(line uint32, at time.Time, link wea.Protocol, edge wea.Edge, cause string) {
+	if link == wea.ProtocolSupplement {
+		link = wea.ProtocolCMAC
+	}
+	r.links[link] = true
+	if n := len(r.ev.Holes); n >= maxProblems {
+		// Past the limit, one hole runs from here to the end.
+		r.ev.Holes[n-1].Link, r.ev.Holes[n-1].To = 0, time.Time{}
+	} else {
+		r.ev.Holes = append(r.ev.Holes, wea.Hole{
+			Ref: wea.Ref{Source: r.src, Line: line}, Span: wea.Span{From: at, To: at}, Link: link, Cause: cause, Edge: edge,
+		})
+	}
+	r.problem(line, at, edge, "%s", cause)
+}

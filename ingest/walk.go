@@ -1,0 +1,96 @@
+package ingest
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"auditor/ingest/internal/unpack"
+)
+
+const stdinPath = "-"
+
+// A file is one thing to read.
+type file struct {
+	path string
+	size int64
+	// regular files can be read twice.
+	regular bool
+	// err is why a file in a folder cannot be read.
+	err error
+}
+
+// listFiles returns the files under the paths, each once, in the order of their names.
+func listFiles(paths []string) ([]file, error) {
+	var files []file
+	for _, path := range paths {
+		if path == stdinPath {
+			files = append(files, file{path: path})
+			continue
+		}
+		info, err := os.Stat(path)
+		if err != nil {
+			return nil, describe(path, err)
+		}
+		if !info.IsDir() {
+			files = append(files, file{path: filepath.Clean(path), size: info.Size(), regular: info.Mode().IsRegular()})
+			continue
+		}
+		if isStore(path) {
+			return nil, fmt.Errorf("%s: the folder is a store, not evidence: give it with --store", path)
+		}
+		found, err := listFolder(path, []os.FileInfo{info})
+		if err == nil && len(found) == 0 {
+			err = errors.New("the folder holds no file to read")
+		}
+		if err != nil {
+			return nil, describe(path, err)
+		}
+		files = append(files, found...)
+	}
+	slices.SortFunc(files, func(a, b file) int { return cmp.Compare(a.path, b.path) })
+	return slices.CompactFunc(files, func(a, b file) bool { return a.path == b.path }), nil
+}
+
+// listFolder follows links, except to a folder that it is already in.
+func listFolder(folder string, above []os.FileInfo) ([]file, error) {
+	entries, err := os.ReadDir(folder)
+	var files []file
+	for _, entry := range entries {
+		if unpack.Hidden(entry.Name()) {
+			continue
+		}
+		path := filepath.Join(folder, entry.Name())
+		switch info, err := os.Stat(path); {
+		case err != nil:
+			files = append(files, file{path: path, err: err})
+		case info.Mode().IsRegular():
+			files = append(files, file{path: path, size: info.Size(), regular: true})
+		case !info.IsDir():
+			files = append(files, file{path: path, err: errors.New("it is not an ordinary file")})
+		case !isStore(path) && !slices.ContainsFunc(above, func(other os.FileInfo) bool { return os.SameFile(info, other) }):
+			inner, err := listFolder(path, append(above, info))
+			if files = append(files, inner...); err != nil {
+				files = append(files, file{path: path, err: err})
+			}
+		}
+	}
+	return files, err
+}
+
+// isStore knows a store by its manifest, or one that has none yet by its lock and its staging folder.
+func isStore(folder string) bool {
+	f, err := os.Open(filepath.Join(folder, "manifest.json"))
+	if err != nil {
+		entries, _ := os.ReadDir(folder)
+		return len(entries) > 0 && !slices.ContainsFunc(entries, func(e os.DirEntry) bool { return e.Name() != "lock" && e.Name() != "staging" })
+	}
+	defer f.Close()
+	head, _ := io.ReadAll(io.LimitReader(f, 256))
+	return bytes.Contains(head, []byte(`"format"`)) && bytes.Contains(head, []byte(`"generation"`))
+}
