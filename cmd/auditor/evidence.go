@@ -1,0 +1,263 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"slices"
+	"syscall"
+
+	"github.com/urfave/cli/v2"
+
+	"auditor/model"
+	"auditor/model/wea"
+	"auditor/store"
+)
+
+// evidence is all that a command was pointed at, in one store, judged by one policy and inventory.
+type evidence struct {
+	input
+	store *store.Store
+	// span is what --from and --to ask for; an end that was left open is zero.
+	span wea.Span
+
+	home     *store.Store // the first --store, or nil
+	writing  bool         // home is locked
+	opened   []*store.Store
+	replayed *model.Result // of all the evidence, if this run had to make it
+}
+
+// access is what a command does to its first store.
+type access int
+
+const (
+	readOnly access = iota
+	// writeIfFree is for an audit that has nothing to add, and so can do without the lock.
+	writeIfFree
+	write
+)
+
+// withEvidence runs a reading command on paths and the common flags, and gives the exit status for unreadable input.
+func withEvidence(c *cli.Context, paths []string, use func(*evidence) error) error {
+	e, err := openEvidence(c, paths, readOnly)
+	if err != nil {
+		return err
+	}
+	defer e.close()
+	return cmp.Or(use(e), e.status())
+}
+
+func openEvidence(c *cli.Context, paths []string, mode access) (*evidence, error) {
+	e := &evidence{}
+	if err := e.open(c, paths, mode); err != nil {
+		e.close()
+		return nil, err
+	}
+	return e, nil
+}
+
+func (e *evidence) open(c *cli.Context, paths []string, mode access) error {
+	dirs := c.StringSlice("store")
+	asked, err := readBounds(c)
+	if err != nil {
+		return err
+	}
+	if err := e.readFlags(c, paths); err != nil {
+		return err
+	}
+	var others []*store.Store
+	for _, dir := range dirs[min(1, len(dirs)):] {
+		other, err := e.keep(store.Open(dir))
+		if err != nil {
+			return err
+		}
+		others = append(others, other)
+	}
+	if len(dirs) > 0 {
+		if err := e.openHome(dirs[0], mode); err != nil {
+			return err
+		}
+		// Only an audit goes by its flags alone, so that its command line says all that its verdict depends on.
+		if err := e.inherit(e.home, c.Command.Name != "audit"); err != nil {
+			return err
+		}
+	}
+	if err := e.addPaths(c.Context); err != nil {
+		return err
+	}
+	for _, other := range others {
+		if err := e.addStore(c.Context, other); err != nil {
+			return err
+		}
+	}
+	held, _ := e.store.Messages()
+	if err := e.requireMessages(held); err != nil {
+		return err
+	}
+	e.span, err = asked.resolve(e.store.End())
+	return err
+}
+
+func (e *evidence) keep(s *store.Store, err error) (*store.Store, error) {
+	if err == nil {
+		e.opened = append(e.opened, s)
+	}
+	return s, err
+}
+
+func (e *evidence) close() {
+	for _, s := range slices.Backward(e.opened) {
+		if err := s.Close(); err != nil {
+			warn("%v", err)
+		}
+	}
+}
+
+func (e *evidence) openHome(dir string, mode access) (err error) {
+	// With nothing to add, a store that is not there is a mistake, and is not made.
+	if mode == readOnly || len(e.paths) == 0 {
+		if e.home, err = e.keep(store.Open(dir)); err != nil {
+			return err
+		}
+	}
+	if mode != readOnly {
+		locked, err := e.keep(store.Lock(dir))
+		switch {
+		case err == nil:
+			e.home, e.writing = locked, true
+		case mode == writeIfFree && (errors.Is(err, store.ErrBusy) || errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS)):
+			warn("%v; it is only read, and this report is not remembered", err)
+		default:
+			return err
+		}
+	}
+	e.store = e.home
+	return nil
+}
+
+// leaveHome carries on in a temporary store, which starts as a copy of the first.
+func (e *evidence) leaveHome() (err error) {
+	if e.store == e.home {
+		e.store, err = e.keep(store.Temporary(e.home))
+	}
+	return err
+}
+
+func (e *evidence) addPaths(ctx context.Context) (err error) {
+	var known []*wea.Source
+	if e.home != nil && len(e.paths) > 0 {
+		if known, err = e.home.Known(ctx); err != nil {
+			return err
+		}
+	}
+	fresh, err := e.read(ctx, known)
+	if err != nil {
+		return err
+	}
+	if e.home != nil {
+		e.compare(e.home)
+		if len(fresh.Sources)+len(fresh.Seams) == 0 && e.home.Basis().Same(e.basis) {
+			return nil
+		}
+	}
+	if !e.writing {
+		if err := e.leaveHome(); err != nil {
+			return err
+		}
+	}
+	if err := e.judge(ctx, fresh); err != nil {
+		return err
+	}
+	all, err := e.store.Evidence(ctx, wea.Span{})
+	if err == nil {
+		e.noteProblems(all)
+	}
+	return err
+}
+
+func (e *evidence) addStore(ctx context.Context, other *store.Store) error {
+	if err := e.leaveHome(); err != nil {
+		return err
+	}
+	lacking, err := e.store.Lacking(ctx, other)
+	if err != nil {
+		return err
+	}
+	return e.judge(ctx, lacking)
+}
+
+// asked is the span with its open ends closed.
+func (e *evidence) asked() wea.Span {
+	return wea.Span{From: cmp.Or(e.span.From, store.Always.From), To: cmp.Or(e.span.To, store.Always.To)}
+}
+
+// audit gives the results of the span that was asked for.
+func (e *evidence) audit(ctx context.Context) (*store.Audit, error) {
+	return e.auditOf(ctx, store.Scope{Span: e.span})
+}
+
+func (e *evidence) auditOf(ctx context.Context, scope store.Scope) (*store.Audit, error) {
+	a, err := e.store.Audit(ctx, e.policy, scope)
+	if err != nil {
+		return nil, err
+	}
+	a.Version, a.CellsFile, a.StaleLinks = release, e.basis.CellsFile, e.stale
+	a.Problems = append(a.Problems, e.cellProblems...)
+	return a, nil
+}
+
+// stories replays some alerts in full. Store.Chain and an audit both give alerts.
+func (e *evidence) stories(ctx context.Context, alerts []model.Alert) ([]model.Story, error) {
+	result := e.replayed
+	if result == nil && len(alerts) > 0 {
+		_, load, err := e.window(ctx, receipts(alerts))
+		if err != nil {
+			return nil, err
+		}
+		messages, err := e.store.Evidence(ctx, load)
+		if err != nil {
+			return nil, err
+		}
+		cells, err := e.inventory(ctx)
+		if err != nil {
+			return nil, err
+		}
+		result = model.Replay(messages, e.policy, cells)
+	}
+	stories := make([]model.Story, len(alerts))
+	for i, a := range alerts {
+		var ok bool
+		if stories[i], ok = result.Story(a.ID); !ok {
+			return nil, fmt.Errorf("alert %s is in the store's results, but replaying its evidence did not give it", a.ID)
+		}
+	}
+	return stories, nil
+}
+
+func receipts(alerts []model.Alert) (span wea.Span) {
+	for i := range alerts {
+		span = span.Including(alerts[i].Received)
+	}
+	return span
+}
+
+// cmac gives the CMAC messages of a span, with their answers and the link tests, in order.
+func (e *evidence) cmac(ctx context.Context, span wea.Span) ([]*wea.CMAC, error) {
+	return e.store.CMAC(ctx, span)
+}
+
+// query gives the whole result of one statement.
+func (e *evidence) query(ctx context.Context, statement string, variables map[string]string) (*store.Result, error) {
+	db, err := e.store.SQL(ctx, variables)
+	if err != nil {
+		return nil, err
+	}
+	defer db.Close()
+	rows, err := db.Query(ctx, statement)
+	if err != nil {
+		return nil, err
+	}
+	return rows.Collect()
+}
