@@ -116,13 +116,13 @@ func (l *ladder) retrieval(d *Delivery) {
 func (l *ladder) delivery(d *Delivery) {
 	request := Step{From: Gateway, To: CBC, Protocol: wea.ProtocolCBEM, Language: d.Language, Name: wea.TypeCBSRequest}
 	if d.Order != nil {
-		request.Expected = words("id", fmt.Sprint(d.Order.ID), d.Language.Name())
+		request.Expected = words(fmt.Sprint(d.Order.ID), d.Language.Name())
 	}
 	if d.Owed() && len(d.Requests) == 0 {
 		l.lack(l.lastAnswer(d), len(d.Transmissions) == 0 && l.SeesGateway(d.Alert.Receipt, l.Wait(d)), request)
 	}
 	for _, x := range d.Requests {
-		request.Observed = words("id", fmt.Sprint(x.ID), x.Language().Name())
+		request.Observed = words(fmt.Sprint(x.ID), x.Language().Name())
 		if x.Form != Either {
 			request.Observed += ", " + string(x.Form)
 		}
@@ -130,12 +130,12 @@ func (l *ladder) delivery(d *Delivery) {
 	}
 	cancel := Step{From: Gateway, To: CBC, Protocol: wea.ProtocolCBEM, Language: d.Language, Name: wea.TypeCBSCancel}
 	if d.Alert.Withdrawn() && len(d.Cancels) == 0 && len(d.Accepted())+len(d.Transmissions) > 0 {
-		cancel.Expected = fmt.Sprint("id ", d.messageID())
+		cancel.Expected = fmt.Sprint(d.messageID())
 		l.lack(replyTime(d.Alert.Ending), d.LastStop() == nil && l.SeesGateway(d.Alert.Ending, After(l.Due(d.Alert.Ending.Time))), cancel)
 	}
 	for _, x := range d.Cancels {
-		if cancel.Observed = fmt.Sprint("id ", x.ID); x.Target != nil && d.Alert.Ending != nil {
-			cancel.Expected = fmt.Sprint("id ", x.Target.ID)
+		if cancel.Observed = fmt.Sprint(x.ID); x.Target != nil && d.Alert.Ending != nil {
+			cancel.Expected = fmt.Sprint(x.Target.ID)
 		}
 		l.exchange(x, cancel)
 	}

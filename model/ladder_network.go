@@ -70,7 +70,7 @@ func (l *ladder) network(d *Delivery) {
 			}
 		}
 		l.lack(due, l.provenSilent(d), Step{
-			From: CBC, To: Core, Protocol: wea.ProtocolSBcAP, Language: d.Language, Name: "Write", Expected: fmt.Sprint("id ", d.messageID()),
+			From: CBC, To: Core, Protocol: wea.ProtocolSBcAP, Language: d.Language, Name: "Write", Expected: fmt.Sprint(d.messageID()),
 		})
 	}
 	for _, t := range d.Transmissions {
@@ -81,14 +81,14 @@ func (l *ladder) network(d *Delivery) {
 	}
 }
 
-func keyWords(k wea.Key) string { return fmt.Sprintf("id %d, serial %d", k.ID, k.Serial) }
+func keyWords(k wea.Key) string { return fmt.Sprintf("%d, serial %d", k.ID, k.Serial) }
 
 func (g *rungs) transmission(t *Transmission) {
 	d := t.Delivery
 	for _, w := range t.Writes {
 		expected := ""
 		if w.Instruction != nil {
-			expected = fmt.Sprint("id ", w.Instruction.ID)
+			expected = fmt.Sprint(w.Instruction.ID)
 		}
 		g.sent(w, "Write", expected)
 	}
@@ -110,11 +110,11 @@ func (g *rungs) transmission(t *Transmission) {
 		heardUntil = withdrawn.Add(HeardGrace)
 	}
 	for _, m := range t.Heard {
-		name := "Heard"
+		step := Step{Name: words("Heard", m.Radio.String()), Observed: keyWords(m.Key)}
 		if !heardUntil.IsZero() && m.Time.After(heardUntil) {
-			name = "Still heard"
+			step.Name, step.Expected, step.Verdict = words("Still heard", m.Radio.String()), "silence", Unexpected
 		}
-		g.fold(m, "", longestLife, Step{Name: name, Observed: words(keyWords(m.Key), m.Radio.String())})
+		g.fold(m, "", longestLife, step)
 	}
 	if !d.Alert.Withdrawn() && d.StopDue() == nil || len(d.Cancels) == 0 && g.Has(wea.ProtocolCBEM) {
 		return

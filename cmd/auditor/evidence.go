@@ -13,6 +13,7 @@ import (
 
 	"auditor/model"
 	"auditor/model/wea"
+	"auditor/rules"
 	"auditor/store"
 )
 
@@ -227,11 +228,18 @@ func (e *evidence) stories(ctx context.Context, alerts []model.Alert) ([]model.S
 		result = model.Replay(messages, e.policy, cells)
 	}
 	stories := make([]model.Story, len(alerts))
+	findings := map[string][]rules.Finding{}
+	if len(alerts) > 0 {
+		for _, f := range rules.Check(result, e.policy) {
+			findings[f.AlertID] = append(findings[f.AlertID], f)
+		}
+	}
 	for i, a := range alerts {
 		var ok bool
 		if stories[i], ok = result.Story(a.ID); !ok {
 			return nil, fmt.Errorf("alert %s is in the store's results, but replaying its evidence did not give it", a.ID)
 		}
+		rules.Mark(&stories[i], findings[a.ID])
 	}
 	return stories, nil
 }
