@@ -90,7 +90,7 @@ func Latency(a *store.Audit) *Figure {
 		low, high = min(low, slices.Min(all)), max(high, slices.Max(all))
 	}
 	f.Summary = latencySummary(stages[0])
-	f.note += " The budgets are the carrier's own; the gateway's applies to an alert's first request only. Time held by a Cease is included here, though the rules excuse it."
+	f.note += " The budgets are the carrier's own; the gateway's applies to an alert's first request only. Time in which the CBC had told the gateway to wait is included here, though the rules excuse it."
 	f.legend = []key{
 		{"English", languageMark(wea.English)}, {"Spanish", languageMark(wea.Spanish)},
 		{"Median", mark{shape: tick, colour: ink}}, {"Budget", budgetMark},

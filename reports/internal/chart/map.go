@@ -3,6 +3,7 @@ package chart
 import (
 	"cmp"
 	"fmt"
+	"image/color"
 	"math"
 	"slices"
 	"strings"
@@ -120,7 +121,7 @@ func Map(s model.Story, language wea.Language) *Figure {
 	f := &Figure{Title: fmt.Sprintf("Area and cells of %s %s, %s", s.Type, cmp.Or(s.Number, s.ID), language.Name())}
 	a := atlasOf(&s, language)
 	area := areaWords(&s)
-	if len(a.rings)+len(a.cells) == 0 {
+	if len(a.rings)+len(s.Cells) == 0 {
 		return f.empty(area + " There is no outline to draw, and no cell: a map of it needs a cell inventory (--cells) with a county column.")
 	}
 	f.keyIf(len(a.rings) > 0, "Alert area", mark{shape: block, colour: green, hollow: true})
@@ -162,7 +163,11 @@ func areaWords(s *model.Story) string {
 	return name + "The evidence gives no area."
 }
 
-const kmPerDegree = 111.195
+const (
+	kmPerDegree = 111.195
+	// crowded is how many cells would hide one another, and the area's outline.
+	crowded = 1500
+)
 
 // window widens the bounds to fill a size, with a kilometre as long from west to east as from south to north.
 func (a atlas) window(size vg.Point) (x, y axis) {
@@ -211,12 +216,16 @@ func (a atlas) draw(c draw.Canvas) {
 		for _, cells := range a.cells {
 			all += len(cells)
 		}
-		if all > 1500 {
+		if all > crowded {
 			radius = 2.2
 		}
 		for _, kind := range cellKinds {
 			// An outline is larger, so that it shows around another cell of the same mast.
 			kind.crowd(c, radius+vg.Length(one(kind.hollow)), place(a.cells[kind.state]))
+		}
+		if all > crowded {
+			stroke(c, color.White, 3, nil, outline)
+			stroke(c, green, 1.4, nil, outline)
 		}
 		restartedMark.points(c, radius+2.5, thin(place(a.restarted), 4*radius)...)
 		drawScale(in, (y.max-y.min)*kmPerDegree/float64(in.Size().Y))

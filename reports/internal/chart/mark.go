@@ -215,8 +215,8 @@ func (m mark) points(c draw.Canvas, radius vg.Length, points ...vg.Point) {
 // crowd draws any number of points: as marks while those can be told apart, and then as the tiles that they fall in.
 func (m mark) crowd(c draw.Canvas, radius vg.Length, points []vg.Point) {
 	const mostMarks, tile = 1200, 3
-	if points = thin(points, radius*0.8); len(points) <= mostMarks {
-		m.points(c, radius, points...)
+	if apart := thin(points, radius*0.8); len(apart) <= mostMarks {
+		m.points(c, radius, apart...)
 		return
 	}
 	filled := map[bin]bool{}

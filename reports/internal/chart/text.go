@@ -2,6 +2,7 @@ package chart
 
 import (
 	"image/color"
+	"sort"
 	"strings"
 	"unicode"
 
@@ -38,7 +39,10 @@ func flushRight(s text.Style) text.Style {
 	return s
 }
 
-func write(c draw.Canvas, s text.Style, at vg.Point, words string) { c.FillText(s, at, legible(words)) }
+// write raises the text a little, so that its capitals and not its whole line are centred.
+func write(c draw.Canvas, s text.Style, at vg.Point, words string) {
+	c.FillText(s, at.Add(vg.Point{Y: s.Font.Size / 9}), legible(words))
+}
 
 // legible keeps a text from the evidence on one line, and to the characters that every format can hold.
 func legible(s string) string {
@@ -61,10 +65,8 @@ func fit(s text.Style, words string, width vg.Length) string {
 		return string(runes)
 	}
 	runes = runes[:min(len(runes), longest)]
-	for len(runes) > 0 && s.Width(string(runes)+"…") > width {
-		runes = runes[:len(runes)-1]
-	}
-	return strings.TrimRight(string(runes), " ,") + "…"
+	kept := sort.Search(len(runes), func(n int) bool { return s.Width(string(runes[:n+1])+"…") > width })
+	return strings.TrimRight(string(runes[:kept]), " ,") + "…"
 }
 
 func wrap(s text.Style, words string, width vg.Length) (lines []string) {

@@ -66,12 +66,14 @@ func Timeline(a *store.Audit) *Figure {
 	for _, severity := range severities[:2] {
 		f.keyIf(slices.ContainsFunc(a.Findings, func(f rules.Finding) bool { return f.Severity == severity }), severityNames[severity], severityMarks[severity])
 	}
-	f.keyIf(silent > 0, "Not broadcast", silentMark)
-	f.keyIf(unseen > 0, "Not observed", unseenMark)
 	f.keyIf(len(holes) > 0, "Gap in a link's evidence", holeMark)
 	if len(lanes) > mostLanes {
+		f.keyIf(silent > 0, "Not broadcast", silentPoint)
+		f.keyIf(unseen > 0, "Not observed", unseenPoint)
 		return f.crowdedTimeline(lanes, holes, span)
 	}
+	f.keyIf(silent > 0, "Not broadcast", silentMark)
+	f.keyIf(unseen > 0, "Not observed", unseenMark)
 	f.keyIf(len(a.Alerts) > 0, "Received", receivedMark)
 	f.keyIf(running > 0, "On air when the evidence ends", runningMark)
 	f.note = "A bar runs from the first write to the last stop, or to the end of its schedule. A fault that concerns no one language is marked in both lanes."
@@ -275,6 +277,6 @@ func markFaults(in frame, faults []*rules.Finding, warningsAt, errorsAt vg.Lengt
 			warnings = append(warnings, vg.Point{X: x, Y: warningsAt})
 		}
 	}
-	severityMarks[wea.SeverityWarning].points(in.Canvas, 4, thin(warnings, 5)...)
-	severityMarks[wea.SeverityError].points(in.Canvas, 4, thin(errors, 5)...)
+	severityMarks[wea.SeverityWarning].points(in.Canvas, 4, thin(warnings, 8)...)
+	severityMarks[wea.SeverityError].points(in.Canvas, 4, thin(errors, 8)...)
 }

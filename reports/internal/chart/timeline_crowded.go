@@ -14,7 +14,7 @@ import (
 // crowdedTimeline has one lane for each language, which counts the broadcasts on air.
 func (f *Figure) crowdedTimeline(lanes []lane, holes []model.Coverage, span wea.Span) *Figure {
 	const panelHeight, rugHeight = 160, 46
-	f.note = "Each column is the most broadcasts on air at once in its time. A fault that concerns no one language is marked in both lanes. " +
+	f.note = "Each column is the most broadcasts on air at once in its time, and each mark above is one case or more. A fault that concerns no one language is marked in both lanes. " +
 		"A shorter span, chosen with --from and --to, gives each broadcast a lane of its own."
 	own, peaks, highest := map[wea.Language][]lane{}, map[wea.Language][]float64{}, 1.0
 	for _, language := range languages {
@@ -80,15 +80,25 @@ func drawPeaks(in frame, peaks []float64, span wea.Span, m mark) {
 	m.paint(in.Canvas, polyline(outline...))
 }
 
+// Spans would run together here, and seem to say that nothing was broadcast or observed. Points cannot.
+var (
+	silentPoint = mark{shape: square, colour: vermilion, hollow: true}
+	unseenPoint = mark{shape: dot, colour: muted, hollow: true}
+)
+
 // drawRugs marks, in rows above the columns, the faults and the broadcasts that were not seen on air.
 func drawRugs(in frame, lanes []lane) {
 	var faults []*rules.Finding
-	var silent, unseen []wea.Span
-	for _, l := range lanes {
-		faults, silent, unseen = append(faults, l.faults...), append(silent, l.silent), append(unseen, l.unseen)
-	}
+	var silent, unseen []vg.Point
 	top := in.Max.Y
+	for _, l := range lanes {
+		if faults = append(faults, l.faults...); !l.silent.From.IsZero() {
+			silent = append(silent, vg.Point{X: in.x(seconds(l.silent.From)), Y: top - 28})
+		} else if !l.unseen.From.IsZero() {
+			unseen = append(unseen, vg.Point{X: in.x(seconds(l.unseen.From)), Y: top - 38})
+		}
+	}
 	markFaults(in, faults, top-17, top-6)
-	silentMark.paint(in.Canvas, spanBoxes(in, silent, top-31, top-25))
-	unseenMark.paint(in.Canvas, spanBoxes(in, unseen, top-41, top-35))
+	silentPoint.points(in.Canvas, 3, thin(silent, 8)...)
+	unseenPoint.points(in.Canvas, 3, thin(unseen, 8)...)
 }
