@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"auditor/model"
+	"auditor/model/wea"
 	"auditor/reports/internal/alertlog"
 	"auditor/store"
 )
@@ -18,10 +19,10 @@ import (
 // AlertLog is the record of 47 CFR 10.320(g): one row for each Alert, Update, Cancel and monthly test.
 type AlertLog struct{ log *alertlog.Log }
 
-// NewAlertLog logs the messages of a replay that were received in the audit's span. Given a sender, it holds that
-// agency's messages and nothing of any other. A nil zone is UTC.
-func NewAlertLog(a *store.Audit, replay *model.Result, sender string, zone *time.Location) AlertLog {
-	return AlertLog{alertlog.New(a, replay, sender, zone)}
+// NewAlertLog logs the messages of each replay that were received in its span, so that a year need not be replayed at
+// once. Given a sender, it holds that agency's messages and nothing of any other. A nil zone is UTC.
+func NewAlertLog(a *store.Audit, replays iter.Seq2[wea.Span, *model.Result], sender string, zone *time.Location) AlertLog {
+	return AlertLog{alertlog.New(a, replays, sender, zone)}
 }
 
 // Len is the number of rows.

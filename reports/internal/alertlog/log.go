@@ -5,6 +5,8 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"fmt"
+	"iter"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -61,37 +63,33 @@ type entry struct {
 	english, spanish     relay
 }
 
-// New logs the messages of a replay that were received in the audit's span. An empty sender is everyone.
-func New(a *store.Audit, r *model.Result, sender string, zone *time.Location) *Log {
-	zone = cmp.Or(zone, time.UTC)
-	agencies := agenciesOf(r.Receipts)
-	shown := func(m *model.Receipt) bool { return sender == "" || strings.EqualFold(agencies[m], sender) }
+// New logs the messages of each replay that were received in its span. An empty sender is everyone.
+func New(a *store.Audit, replays iter.Seq2[wea.Span, *model.Result], sender string, zone *time.Location) *Log {
+	n := narrator{a, sender, cmp.Or(zone, time.UTC)}
+	log := &Log{Sender: sender, Policy: policyOf(a.Policy, sender), Version: a.Version}
+	sources := map[Source]bool{}
 	var entries []*entry
-	for _, m := range r.Receipts {
-		if (m.IsAlert() || m.Type == wea.TypeCancel) && within(a.Span, m.Time) && shown(m) {
-			e := &entry{Receipt: m, zone: zone, agency: agencies[m]}
-			e.follow(r, shown)
-			entries = append(entries, e)
+	for span, r := range replays {
+		agencies := agenciesOf(r.Receipts)
+		shown := func(m *model.Receipt) bool { return sender == "" || strings.EqualFold(agencies[m], sender) }
+		for _, m := range r.Receipts {
+			if (m.IsAlert() || m.Type == wea.TypeCancel) && span.Contains(m.Time) && shown(m) {
+				e := &entry{Receipt: m, zone: n.zone, agency: agencies[m]}
+				e.follow(r, shown)
+				addSources(sources, e.sources())
+				log.Rows, entries = append(log.Rows, e.row()), append(entries, e)
+				// The sentences need no more than this, so the replay can be freed.
+				e.Receipt = &model.Receipt{CMAC: &wea.CMAC{Number: m.Number, Type: m.Type}}
+			}
 		}
 	}
-	n := narrator{a, sender, zone}
-	log := &Log{
-		Sender: sender, Summary: n.summary(entries), NotCovered: n.notCovered(entries),
-		Policy: policyOf(a.Policy, sender), Version: a.Version,
-	}
-	for _, e := range entries {
-		log.Rows = append(log.Rows, e.row())
-	}
-	var sources []*wea.Source
 	if sender == "" {
-		sources = slices.Clone(a.Sources)
+		addSources(sources, a.Sources)
 	}
-	log.Sources = listSources(sources, entries)
+	log.Summary, log.NotCovered = n.summary(entries), n.notCovered(entries)
+	log.Sources = slices.AppendSeq([]Source{}, maps.Keys(sources))
+	slices.SortFunc(log.Sources, func(a, b Source) int { return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.SHA256, b.SHA256)) })
 	return log
-}
-
-func within(span wea.Span, t time.Time) bool {
-	return !t.Before(span.From) && (span.To.IsZero() || !t.After(span.To))
 }
 
 func (e *entry) follow(r *model.Result, shown func(*model.Receipt) bool) {
@@ -148,20 +146,19 @@ func referredAgency(m *model.Receipt, sameNumber []*model.Receipt, agencies map[
 	return agency
 }
 
-// listSources adds those that the entries rest on, and names each once.
-func listSources(sources []*wea.Source, entries []*entry) []Source {
-	for _, e := range entries {
-		sources = append(append(append(sources, e.Source), e.english.sources...), e.spanish.sources...)
-		for _, other := range slices.Concat(e.Repeats, e.Replies) {
-			sources = append(sources, other.Source)
-		}
+// sources are those that the entry rests on.
+func (e *entry) sources() []*wea.Source {
+	sources := slices.Concat([]*wea.Source{e.Source}, e.english.sources, e.spanish.sources)
+	for _, other := range slices.Concat(e.Repeats, e.Replies) {
+		sources = append(sources, other.Source)
 	}
-	list := make([]Source, len(sources))
-	for i, s := range sources {
-		list[i] = Source{s.Current().Path, s.Current().SHA256}
+	return sources
+}
+
+func addSources(to map[Source]bool, sources []*wea.Source) {
+	for _, s := range sources {
+		to[Source{s.Current().Path, s.Current().SHA256}] = true
 	}
-	slices.SortFunc(list, func(a, b Source) int { return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.SHA256, b.SHA256)) })
-	return slices.Compact(list)
 }
 
 func policyOf(p *wea.Policy, sender string) Policy {

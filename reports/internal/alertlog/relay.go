@@ -169,7 +169,7 @@ func (e *entry) outcome() status {
 		return partly
 	case left:
 		return retransmitted
-	case e.Rejected():
+	case e.answer == model.Rejected:
 		return rejected
 	case stayed:
 		return notRetransmitted

@@ -45,6 +45,8 @@ type point struct {
 
 const (
 	mostBars = 48
+	// mostJoined is the most points that a line joins. More would make it a blot.
+	mostJoined = 400
 	// largest keeps the arithmetic of an axis finite.
 	largest = 1e150
 )
@@ -235,7 +237,7 @@ func (f *Figure) xy(all []series, x column, yLabel string) *Figure {
 				for n, p := range s.points {
 					points[n] = in.at(p.x, p.y)
 				}
-				if joined {
+				if joined && len(points) <= mostJoined {
 					seriesMarks[i].line(c, 1.3, points...)
 					points = everyNth(points, 1+len(points)/100)
 				}

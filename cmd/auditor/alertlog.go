@@ -1,0 +1,128 @@
+package main
+
+import (
+	"context"
+	"io"
+	"iter"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"auditor/model"
+	"auditor/model/wea"
+	"auditor/reports"
+)
+
+func alertLogCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "alert-log",
+		Usage:     "write the log of 47 CFR 10.320(g): each message received, and when it was retransmitted or rejected",
+		ArgsUsage: "[PATH...]",
+		Description: `A CSV file is a plain table, so its summary and sources go beside it, in FILE.csv.txt.
+
+Examples:
+  auditor report alert-log --store wea --from 2026-01 --to 2026-12 --out alerts.xlsx
+  auditor report alert-log logs/ pws.pcap --sender alerts@county.example --out county.csv`,
+		Flags: evidenceFlags(
+			&cli.StringFlag{Name: "out", Usage: "write to `FILE`: .csv, .xlsx or .json"},
+			&cli.StringFlag{Name: "sender", Usage: "give only the alerts of the agency whose CMAC_sender is `ADDRESS`, with their cancels"},
+			zoneFlag()),
+		Action: runAlertLog,
+	}
+}
+
+func runAlertLog(c *cli.Context) error {
+	format, err := outFormat(c, "csv", "xlsx", "json")
+	if err != nil {
+		return err
+	}
+	zone, err := readZone(c)
+	if err != nil {
+		return err
+	}
+	// An unset shell variable must not hand one agency the whole log.
+	sender := strings.TrimSpace(c.String("sender"))
+	if c.IsSet("sender") && sender == "" {
+		return usage(c, "--sender is empty; leave it out for the log of every agency")
+	}
+	return withEvidence(c, c.Args().Slice(), func(e *evidence) error {
+		a, err := e.audit(c.Context)
+		if err != nil {
+			return err
+		}
+		log := reports.NewAlertLog(a, e.replays(c.Context, a.Extent, &err), sender, zone)
+		if err != nil {
+			return err
+		}
+		if log.Len() == 0 && sender != "" {
+			warn("the log is empty: no message has the sender %q; `auditor query \"select distinct sender from alerts\"` lists the senders", sender)
+		}
+		return writeAlertLog(log, c.String("out"), format)
+	})
+}
+
+func writeAlertLog(log reports.AlertLog, out, format string) error {
+	switch format {
+	case "xlsx":
+		return toFile(out, log.XLSX)
+	case "json":
+		return toFile(out, log.JSON)
+	}
+	companion := out + ".txt"
+	if err := toFile(out, log.CSV); err != nil {
+		return err
+	}
+	if err := toFile(companion, func(w io.Writer) error { return log.Companion(w, filepath.Base(out)) }); err != nil {
+		return err
+	}
+	warn("the summary and the sources of %s are in %s; keep the two together", out, companion)
+	return nil
+}
+
+// replays goes through the span that was asked for a month at a time, which bounds the memory that a year takes. It
+// stops at the first error, and leaves it in failure.
+func (e *evidence) replays(ctx context.Context, extent wea.Span, failure *error) iter.Seq2[wea.Span, *model.Result] {
+	const month = 30 * model.Day
+	return func(yield func(wea.Span, *model.Result) bool) {
+		asked := e.asked()
+		if e.replayed != nil {
+			yield(asked, e.replayed)
+			return
+		}
+		// The first and last parts are open, since a clock offset can move a message out of the evidence's extent.
+		for part, first := asked, latest(asked.From, extent.From); !extent.From.IsZero(); first = first.Add(month) {
+			next := first.Add(month)
+			last := next.After(extent.To) || next.After(asked.To)
+			if part.To = asked.To; !last {
+				part.To = next.Add(-time.Nanosecond)
+			}
+			var result *model.Result
+			if result, *failure = e.replay(ctx, wea.Span{From: first, To: next}, nil); *failure != nil || !yield(part, result) || last {
+				return
+			}
+			part.From = next
+		}
+	}
+}
+
+func latest(a, b time.Time) time.Time {
+	if b.After(a) {
+		return b
+	}
+	return a
+}
+
+// replay works from the store's messages, with enough of them to settle all that was received in a span.
+func (e *evidence) replay(ctx context.Context, span wea.Span, cells *wea.Inventory) (*model.Result, error) {
+	_, load, err := e.window(ctx, span)
+	if err != nil {
+		return nil, err
+	}
+	messages, err := e.store.Evidence(ctx, load)
+	if err != nil {
+		return nil, err
+	}
+	return model.Replay(messages, e.policy, cells), nil
+}
