@@ -46,7 +46,7 @@ func (r *Result) followWrites() {
 	f := follower{r, r.transmissions(), map[wea.Key][]*Transmission{}, map[string][]*Sent{}, map[string]*wea.PWS{}}
 	writes := make(map[*wea.PWS]*Sent, len(r.Evidence.PWS)/4)
 	for _, t := range f.all {
-		slices.SortStableFunc(t.Writes, func(a, b *Sent) int { return a.Compare(&b.Record) })
+		slices.SortFunc(t.Writes, func(a, b *Sent) int { return a.Compare(&b.Record) })
 		slices.SortStableFunc(t.Heard, func(a, b *wea.PWS) int { return a.Compare(&b.Record) })
 		if same := f.byKey[t.Key]; len(same) > 0 {
 			t.sharesKey, same[len(same)-1].sharesKey = true, true

@@ -21,6 +21,8 @@ import (
 	"github.com/apache/arrow-go/v18/parquet/file"
 	"github.com/apache/arrow-go/v18/parquet/metadata"
 	"github.com/apache/arrow-go/v18/parquet/pqarrow"
+
+	"auditor/store/internal/column"
 )
 
 // segment is one Parquet file, which never changes. Its rows either all have a time or all have none.
@@ -68,9 +70,10 @@ func (w *segmentWriter) open(schema *arrow.Schema) (err error) {
 	options := []parquet.WriterProperty{
 		parquet.WithCompression(compress.Codecs.Snappy), parquet.WithMaxRowGroupLength(batchRows),
 		parquet.WithDictionaryDefault(false), parquet.WithStats(false), parquet.WithStatsFor(w.layout.timeColumn, true),
-		parquet.WithDataPageSize(256 << 10), parquet.WithCreatedBy("auditor"),
+		parquet.WithDataPageSize(64 << 10), parquet.WithCreatedBy("auditor"), parquet.WithAllocator(column.Recycler),
 	}
-	w.parquet, err = pqarrow.NewFileWriter(schema, w, parquet.NewWriterProperties(options...), pqarrow.DefaultWriterProps())
+	w.parquet, err = pqarrow.NewFileWriter(schema, w, parquet.NewWriterProperties(options...),
+		pqarrow.NewArrowWriterProperties(pqarrow.WithAllocator(column.Recycler)))
 	return err
 }
 

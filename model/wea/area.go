@@ -88,7 +88,9 @@ func Counties(areas []Area) []string {
 }
 
 // unwrap mends a pair that a line break has split.
-var unwrap = strings.NewReplacer("- ", "-", ", ", ",", " ,", ",").Replace
+func unwrap(text string) string {
+	return strings.ReplaceAll(strings.ReplaceAll(strings.ReplaceAll(text, "- ", "-"), ", ", ","), " ,", ",")
+}
 
 func parsePolygon(text string) (Shape, bool) {
 	var shape Shape

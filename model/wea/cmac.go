@@ -119,6 +119,9 @@ type Supplement struct {
 
 // ParseDateTime reads an XML dateTime as UTC. One with no zone is taken to be UTC already.
 func ParseDateTime(s string) (time.Time, bool) {
+	if s == "" {
+		return time.Time{}, false
+	}
 	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05"} {
 		if t, err := time.Parse(layout, s); err == nil {
 			return t.UTC(), true

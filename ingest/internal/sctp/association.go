@@ -17,6 +17,8 @@ const (
 	nearTSN = 1 << 16
 	// Stacks choose tags at random. Generators count from zero, so a tag below this says little.
 	leastRandomTag = 1 << 16
+	// Among this many associations, two may draw one tag by chance.
+	crowded = 4096
 )
 
 // Half is one direction of an association.
@@ -59,7 +61,12 @@ func (t *Table) find(path *flow.Path, tag, tsn uint32, acknowledges bool) *Half 
 	if h != nil && h.tagged && h.tag == tag {
 		return h
 	}
-	if known := t.byTag[tagKey{path.SrcPort, path.DstPort, tag}]; known != nil && known.reaches(path, tsn, acknowledges) {
+	known := t.byTag[tagKey{path.SrcPort, path.DstPort, tag}]
+	// The path may have shown already, by the other direction's tag, that it belongs to another association.
+	if known != nil && h != nil && !h.tagged && h.Peer.tagged && known.Peer.tagged && known.Peer.tag != h.Peer.tag {
+		known = nil
+	}
+	if known != nil && known.reaches(path, tsn, acknowledges, len(t.all) < crowded) {
 		t.addPath(known, path, h)
 		return known
 	}
@@ -70,8 +77,9 @@ func (t *Table) find(path *flow.Path, tag, tsn uint32, acknowledges bool) *Half 
 	return h
 }
 
-// reaches reports whether a packet with h's ports and tag, on another path, is h's.
-func (h *Half) reaches(path *flow.Path, tsn uint32, acknowledges bool) bool {
+// reaches reports whether a packet with h's ports and tag, on another path, is h's. Where its numbering cannot
+// bear that out, the answer is trustTag.
+func (h *Half) reaches(path *flow.Path, tsn uint32, acknowledges, trustTag bool) bool {
 	numbering := &h.Tracker
 	if acknowledges {
 		numbering = &h.Peer.Tracker
@@ -84,7 +92,10 @@ func (h *Half) reaches(path *flow.Path, tsn uint32, acknowledges bool) bool {
 	case h.tag < leastRandomTag && (h.tag == 0 || path.Src == h.Src || path.Dst == h.Dst):
 		return false
 	}
-	return !numbering.Started || numbering.Near(tsn, nearTSN)
+	if !numbering.Started {
+		return trustTag
+	}
+	return numbering.Near(tsn, nearTSN)
 }
 
 // addPath makes path one of h's, where until now it led to old.

@@ -6,7 +6,6 @@ import (
 
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
-	"github.com/apache/arrow-go/v18/arrow/memory"
 )
 
 // Info describes a column. One with no Doc is the product's own, and is left out of SQL and of the manual.
@@ -113,7 +112,7 @@ type Builder[R any] struct {
 
 // NewBuilder makes an empty builder.
 func NewBuilder[R any](columns []Column[R]) *Builder[R] {
-	return &Builder[R]{columns, array.NewRecordBuilder(memory.DefaultAllocator, arrow.NewSchema(fields(columns), nil))}
+	return &Builder[R]{columns, array.NewRecordBuilder(Recycler, arrow.NewSchema(fields(columns), nil))}
 }
 
 // Reserve makes room for more rows.
