@@ -15,12 +15,15 @@ type Pause struct {
 }
 
 func (r *Result) findPauses() {
-	// A CBC may pause each gateway on its own connection, or be seen to by each gateway's log.
+	// A CBC pauses each gateway on its own connection, and any Resume shows that it is back.
 	type connection struct{ cbc, gateway string }
 	open := map[connection]*Pause{}
 	lastHeard := map[string]time.Time{}
 	for _, x := range r.Exchanges {
 		c := connection{x.Sender, x.To}
+		if len(x.Replies) > 0 {
+			c.gateway = x.Replies[0].Sender
+		}
 		switch p := open[c]; {
 		case x.Type == wea.TypeCease && p == nil:
 			open[c] = &Pause{Cease: x, Span: wea.Span{From: x.Time, To: later(r.end, x.Time)}}
@@ -31,7 +34,7 @@ func (r *Result) findPauses() {
 				r.pauses = append(r.pauses, p)
 			}
 			for other, q := range open {
-				if other.cbc == c.cbc && (other == c || other.gateway == "" || c.gateway == "" || len(x.Repeats) > 0) {
+				if other.cbc == c.cbc {
 					q.Resume, q.To = x, x.Time
 					delete(open, other)
 				}

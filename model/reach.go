@@ -72,6 +72,15 @@ func (s *survey) each(cells []wea.Cell, visit func(*surveyed)) {
 	}
 }
 
+// eachKnown passes over the cells that are neither in the area nor targeted.
+func (s *survey) eachKnown(cells []wea.Cell, visit func(*surveyed)) {
+	for _, c := range cells {
+		if site, ok := s.sites.byPlace[cellPlace(c)]; ok && s.slot[site] != 0 {
+			visit(s.at(site))
+		}
+	}
+}
+
 // targets visits the sites that a write names, by cell or by area.
 func (s *survey) targets(w *Sent, visit func(*surveyed)) {
 	s.each(w.Cells, visit)
@@ -149,10 +158,10 @@ func (s *survey) markAnswers(t *Transmission) {
 			s.targets(w, confirm(reply.Time))
 		}
 		for _, f := range reply.Lists().Failed {
-			s.each([]wea.Cell{f.Cell}, func(c *surveyed) { c.failed = !w.Redundant() })
+			s.eachKnown([]wea.Cell{f.Cell}, func(c *surveyed) { c.failed = !w.Redundant() })
 		}
 		if w.Protocol.ToBaseStation() && reply.Lacks(wea.FieldArea) {
-			s.each(s.CellsOf(w.To), func(c *surveyed) { c.failed = c.write != nil })
+			s.eachKnown(s.CellsOf(w.To), func(c *surveyed) { c.failed = c.write != nil })
 		}
 	}
 	for _, m := range slices.Concat(t.Indications, t.Heard) {
@@ -164,17 +173,9 @@ func (s *survey) markAnswers(t *Transmission) {
 
 func (s *survey) markReports(t *Transmission) {
 	for _, m := range s.ReportsDuring(t) {
-		for _, cell := range m.Cells {
-			site, ok := s.sites.byPlace[cellPlace(cell)]
-			if !ok || s.slot[site] == 0 {
-				continue
-			}
-			if c := s.at(site); m.Kind == wea.Restart {
-				c.restarted = true
-			} else {
-				c.failed = true
-			}
-		}
+		s.eachKnown(m.Cells, func(c *surveyed) {
+			c.restarted, c.failed = c.restarted || m.Kind == wea.Restart, c.failed || m.Kind == wea.Failure
+		})
 	}
 }
 

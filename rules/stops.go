@@ -118,8 +118,16 @@ func strayRemark(t *model.Transmission) string {
 }
 
 func stopUnmatched(j *judge) {
-	owner := map[*model.Sent]*model.Delivery{}
+	if len(j.StrayStops) == 0 {
+		return
+	}
+	owner, unwritten := map[*model.Sent]*model.Delivery{}, map[wea.MessageID][]time.Time{}
 	for d := range j.Deliveries() {
+		for _, x := range d.Accepted() {
+			if !j.SeesWrites(x, model.Either, model.After(x.Time)) {
+				unwritten[x.ID] = append(unwritten[x.ID], x.Time)
+			}
+		}
 		for _, s := range d.StrayStops {
 			owner[s] = d
 		}
@@ -131,9 +139,10 @@ func stopUnmatched(j *judge) {
 				continue
 			}
 		}
-		// With two CBCs, the other may have written it.
 		span := wea.Span{From: s.Time.Add(-model.Day), To: s.Time}
-		if !s.ID.IsCarriers() && j.Sees(s.Protocol, span, s.To) && j.Sees(s.Protocol, span) && j.OneSite() {
+		// A second CBC may have written it out of sight, if it was asked to.
+		asked := slices.ContainsFunc(unwritten[s.ID], span.Contains)
+		if !s.ID.IsCarriers() && j.Sees(s.Protocol, span, s.To) && j.Sees(s.Protocol, span) && !asked && (j.OneSite() || j.Sees(wea.ProtocolCBEM, span)) {
 			j.flag(a, "A stop names identifier %d and serial number %d, which were not written in the 24 hours before it.", s.ID, s.Serial).at(s.To).cite(pws(s.PWS))
 		} else if j.Has(wea.ProtocolCBEM) || j.Has(wea.ProtocolCMAC) {
 			j.unseen(a, "A stop names identifier %d and serial number %d, whose write is not in the evidence.", s.ID, s.Serial).at(s.To).cite(pws(s.PWS))

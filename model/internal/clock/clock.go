@@ -93,7 +93,7 @@ func estimate(samples []Sample, agreeing map[*wea.Record]bool) (time.Duration, b
 	zone := least.Round(15 * time.Minute)
 	likeZone := zone != 0 && (least-zone).Abs() <= 5*time.Second
 	switch {
-	case count <= asStamped.count() || !unexplained && asStamped.count() == 0:
+	case count <= asStamped.count() || !unexplained:
 	case least < -resolution && (least >= -prompt || count >= 6 || likeZone && count >= 2):
 		return -least, true
 	case least > prompt && likeZone && count >= 4 && asStamped.count() == 0:

@@ -5,6 +5,7 @@ import (
 	"sort"
 	"time"
 
+	"auditor/model/internal/clock"
 	"auditor/model/wea"
 )
 
@@ -21,6 +22,7 @@ const (
 	// Costs. A delay costs its square, so that of two ways to pair look-alikes the one in order is cheaper.
 	slowest    = 360.0
 	spareCost  = 20.0
+	earlyCost  = 20.0
 	wrongCost  = 20.0
 	endingCost = 3.0
 	neighbours = 8
@@ -129,6 +131,9 @@ func (s *solver) candidates(t tier, anchors []anchor, effect int) []edge {
 		cost := slowest*share*share + min(wait*wait, 1) + wrongCost*float64(diff.Count())
 		if c.Spare {
 			cost += spareCost
+		}
+		if delay < -clock.Resolution(a.Record, e.Record) {
+			cost += earlyCost
 		}
 		edges = append(edges, edge{a.cause, diff, cost})
 	}
