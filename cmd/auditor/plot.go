@@ -188,16 +188,18 @@ func plotMap(c *cli.Context) error {
 			}
 			return toFile(out.path, func(w io.Writer) error { return reports.GeoJSON(w, stories, language) })
 		}
-		stories, err := e.stories(c.Context, alertToMap(a, c.String("alert")))
+		alerts, faulted := alertToMap(a, c.String("alert"))
+		stories, err := e.stories(c.Context, alerts)
 		if err != nil {
 			return err
 		}
-		return out.write(reports.MapPlot(append(stories, model.Story{})[0], cmp.Or(language, wea.English)))
+		return out.write(reports.MapPlot(append(stories, model.Story{})[0], cmp.Or(language, faulted, wea.English)))
 	})
 }
 
 // alertToMap is the one that was named, else the one with the gravest finding, else the latest. There may be none.
-func alertToMap(a *store.Audit, name string) []model.Alert {
+// Where a finding chose it, the language is that finding's.
+func alertToMap(a *store.Audit, name string) (alerts []model.Alert, language wea.Language) {
 	candidates := slices.DeleteFunc(slices.Clone(a.Alerts), func(alert model.Alert) bool {
 		return name != "" && !strings.EqualFold(alert.ID, name) && !strings.EqualFold(alert.Number, name)
 	})
@@ -205,17 +207,17 @@ func alertToMap(a *store.Audit, name string) []model.Alert {
 		candidates = a.Alerts
 	}
 	if len(candidates) <= 1 {
-		return candidates
+		return candidates, ""
 	}
 	at, why := len(candidates)-1, "the latest"
 	for _, f := range a.Findings {
 		if i := slices.IndexFunc(candidates, func(alert model.Alert) bool { return alert.ID == f.AlertID }); i >= 0 && f.Severity != wea.SeverityNotice {
-			at, why = i, "which has the first of the gravest findings"
+			at, why, language = i, "for its finding "+f.Rule, f.Language
 			break
 		}
 	}
 	warn("of %s, the map shows %s, %s; choose another with --alert", reports.Count(len(candidates), "alert"), candidates[at].ID, why)
-	return candidates[at : at+1]
+	return candidates[at : at+1], language
 }
 
 func plotSQL(c *cli.Context) error {

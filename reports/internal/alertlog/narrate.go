@@ -105,12 +105,15 @@ func (n narrator) summary(entries []*entry) []string {
 		naming(entries, "Though retransmitted, %s did not go on air in at least one language", func(e *entry) bool {
 			return e.english.left() && e.english.status == notBroadcast || e.spanish.left() && e.spanish.status == notBroadcast
 		}),
-		naming(entries, "The evidence does not show what became of %s", is(notObserved)))
+		naming(entries, "The alert to be cancelled is not in the evidence for %s", (*entry).orphaned),
+		naming(entries, "The evidence does not show what became of %s", func(e *entry) bool { return e.outcome() == notObserved && !e.orphaned() }))
 	if n.sender != "" {
 		sentences = append(sentences, "This log holds that sender's messages only.")
 	}
 	return append(sentences, "The log says whether and when each message was passed on. It does not say that the broadcast was right, reached every cell or stopped everywhere.")
 }
+
+func (e *entry) orphaned() bool { return e.english.reason == unknownAlert }
 
 func (n narrator) notCovered(entries []*entry) []string {
 	sentences := slices.Concat(
@@ -122,9 +125,10 @@ func (n narrator) notCovered(entries []*entry) []string {
 	return append(sentences, "Not observed means that the evidence cannot tell. It does not mean that something was not sent.")
 }
 
-// links says what the evidence has of the links that the log is drawn from.
+// links says what the evidence has of each link. Links with the same spans share a sentence.
 func (n narrator) links() (sentences []string) {
-	var unseen []string
+	var unseen, order, gaps []string
+	sharing := map[string][]string{}
 	for link := wea.ProtocolCMAC; link <= wea.ProtocolAir; link++ {
 		var spans, holes []string
 		for _, c := range n.Coverage {
@@ -134,15 +138,23 @@ func (n narrator) links() (sentences []string) {
 				spans = append(spans, n.between(c.Span))
 			}
 		}
-		if len(spans) == 0 {
+		switch covered := sentenceList(spans); {
+		case covered != "":
+			if sharing[covered] == nil {
+				order = append(order, covered)
+			}
+			sharing[covered] = append(sharing[covered], link.Title())
+		case link != wea.ProtocolSupplement: // retrievals are covered with CMAC
 			unseen = append(unseen, link.Title())
-		} else {
-			sentences = append(sentences, link.Title()+" is covered only "+sentenceList(spans)+".")
 		}
 		if len(holes) > 0 {
-			sentences = append(sentences, link.Title()+" messages may be missing "+sentenceList(holes)+".")
+			gaps = append(gaps, "Messages may be missing from "+link.Title()+" "+sentenceList(holes)+".")
 		}
 	}
+	for _, covered := range order {
+		sentences = append(sentences, "The evidence covers "+sentenceList(sharing[covered])+" only "+covered+".")
+	}
+	sentences = append(sentences, gaps...)
 	if len(unseen) > 0 {
 		sentences = append(sentences, "There is no evidence of these links, which the carrier may not use: "+sentenceList(unseen)+".")
 	}

@@ -28,6 +28,8 @@ const (
 	notRetransmitted status = "not-retransmitted"
 )
 
+const unknownAlert = "the alert that it refers to is not in the evidence"
+
 // relay is how a message was passed on in one language.
 type relay struct {
 	status status
@@ -68,7 +70,7 @@ func alertRelay(r *model.Result, m *model.Receipt, language wea.Language) (y rel
 		y.rest(&d.Transmissions[0].First.Record)
 		return y.is(broadcast, "")
 	case len(d.Transmissions) > 0:
-		return y.is(notBroadcast, "the network refused every write")
+		return y.is(notBroadcast, "it was written to the network, but no write put it on air")
 	case len(d.Requests) > 0 && len(d.Accepted()) == 0:
 		return y.is(notBroadcast, "the CBC rejected the request")
 	case len(d.Requests) > 0 && silent:
@@ -111,7 +113,7 @@ func cancelRelay(r *model.Result, m *model.Receipt, language wea.Language) (y re
 	case m.Alert == nil && m.Rejected():
 		return y.is(rejected, "")
 	case m.Alert == nil:
-		return y.is(notObserved, "the alert that it refers to is not in the evidence")
+		return y.is(notObserved, unknownAlert)
 	}
 	d := m.Alert.In(language)
 	if m.Alert.Ending == m || m.Alert.Ending == nil && m.Alert.MayEnd == m {

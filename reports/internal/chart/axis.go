@@ -76,10 +76,18 @@ func axes(c draw.Canvas, x, y axis, inside func(frame)) {
 	p.Draw(c)
 }
 
-// panel is axes whose inside starts a set way from the left, so that panels above one another line up.
-func panel(c draw.Canvas, x, y axis, inside func(frame)) {
-	const indent = 64
-	axes(draw.Crop(c, max(0, c.Min.X+indent-newPlot(x, y).DataCanvas(c).Min.X), -margin, 0, 0), x, y, inside)
+// panel is axes whose inside lies a set way from each side, so that panels above one another line up.
+func panel(c draw.Canvas, x, y axis, inside func(frame)) { panelWithin(c, 64, 24, x, y, inside) }
+
+func panelWithin(c draw.Canvas, left, right vg.Length, x, y axis, inside func(frame)) {
+	// Labels take their room first, and an end label's room depends on the width.
+	outer := c
+	for range 3 {
+		got := newPlot(x, y).DataCanvas(outer)
+		outer.Min.X = max(c.Min.X, outer.Min.X+c.Min.X+left-got.Min.X)
+		outer.Max.X = min(c.Max.X, outer.Max.X+c.Max.X-right-got.Max.X)
+	}
+	axes(outer, x, y, inside)
 }
 
 // axisHeight is the room that a labelled horizontal axis takes.
@@ -154,7 +162,7 @@ func (s symmetricLog) Normalize(low, high, v float64) float64 {
 	return (warp(v) - warp(low)) / (warp(high) - warp(low))
 }
 
-// delayAxis is in seconds. It is linear up to a limit, and beyond it logarithmic, lest one slow case flatten the rest.
+// delayAxis is in seconds. Past a limit it is logarithmic, lest a budget or one slow case flatten the rest.
 func delayAxis(label string, low, high, linearUpTo float64) axis {
 	if high-low <= linearUpTo {
 		return linearAxis(label+" (seconds)", low, high, 0).padded()
@@ -165,8 +173,13 @@ func delayAxis(label string, low, high, linearUpTo float64) axis {
 	}
 	a := axis{label: label + " (seconds, logarithmic)", min: min(low*1.3, 0) - unit/10, max: max(high*1.3, unit), scale: symmetricLog(unit)}
 	a.ticks = []plot.Tick{{Label: "0"}}
-	for v := unit; v <= max(a.max, -a.min); v *= 10 {
-		for _, v := range []float64{v, -v} {
+	multiples := []float64{1, -1}
+	if low > -unit/10 && a.max < 300*unit {
+		multiples = []float64{1, 2, 5}
+	}
+	for power := unit; power <= max(a.max, -a.min); power *= 10 {
+		for _, times := range multiples {
+			v := times * power
 			if v >= a.min && v <= a.max {
 				a.ticks = append(a.ticks, plot.Tick{Value: v, Label: number(v)})
 			}

@@ -13,8 +13,8 @@ type bar struct {
 }
 
 // bars finishes a figure as horizontal bars, whose labels cannot collide. Each bar's mark stands beside its label.
-func (f *Figure) bars(rows []bar, rowLabel, valueLabel string, leastStep float64) *Figure {
-	var low, high float64
+func (f *Figure) bars(rows []bar, rowLabel, valueLabel string, leastStep, leastEnd float64) *Figure {
+	low, high := 0.0, leastEnd
 	var left, right vg.Length
 	for i := range rows {
 		r := &rows[i]

@@ -50,9 +50,10 @@ func TestLanes(t *testing.T) {
 
 func TestTimelineWords(t *testing.T) {
 	f := Timeline(auditOf(12, 10*time.Minute))
-	says(t, f, "21 broadcasts went on air, 1 did not, and 2 were not observed", "not broadcast: alert-not-forwarded", "Time (UTC), 7 Mar 2026", "12:00")
+	says(t, f, "21 broadcasts seen to go on air, 1 not broadcast, 2 not observed", "not broadcast · alert-not-forwarded", "Time (UTC), 7 Mar 2026", "12:00")
 	f.Zone, _ = time.LoadLocation("America/Chicago")
 	says(t, f, "Time (America/Chicago)", "06:00")
+	says(t, Timeline(auditOf(80, time.Minute)), "Spanish on air (count)", "Alert 0000004d")
 }
 
 func TestPeaksCountOnlyWhatOverlaps(t *testing.T) {
@@ -95,6 +96,8 @@ func TestReachLeavesOutCellsNotObserved(t *testing.T) {
 	s.Cells[0].State, s.Cells[0].Confirmed = model.CellNotObserved, time.Time{}
 	s.Cells[1].State, s.Cells[1].Confirmed = model.CellMissed, time.Time{}
 	says(t, Reach([]model.Story{s}), "English: 2 of 3")
+	s.Cells = s.Cells[:2]
+	says(t, Reach([]model.Story{s}), "no confirmation from any cell", "Nothing to plot")
 	s.Cells = s.Cells[:1]
 	says(t, Reach([]model.Story{s}), "Not observed")
 	says(t, Reach(nil), "--cells")
@@ -119,6 +122,15 @@ func TestMapOfCounties(t *testing.T) {
 	says(t, Map(s, wea.Spanish), "No Spanish broadcast was owed or sent")
 	s.Cells = nil
 	says(t, Map(s, wea.English), "48453", "Nothing to plot")
+}
+
+func TestCellsOfOneMastAreSetApart(t *testing.T) {
+	mast, alone := vg.Point{X: 50, Y: 50}, vg.Point{X: 90, Y: 90}
+	groups := [][]vg.Point{{mast, mast, alone}, {mast}}
+	fanOut(groups, 3)
+	if all := slices.Concat(groups...); len(thin(all, 3)) != 4 || all[2] != alone {
+		t.Errorf("the cells are at %v", all)
+	}
 }
 
 func TestGeoJSON(t *testing.T) {

@@ -37,7 +37,7 @@ func Findings(a *store.Audit) *Figure {
 		return f.empty("No findings in an audit of " + words.Count(len(a.Alerts), "alert") + ".")
 	}
 	f.note = "A finding is counted once for an alert and language, however many nodes show it."
-	return f.bars(rows, "Rule", "Findings (count)", 1)
+	return f.bars(rows, "Rule", "Findings (count)", 1, 5)
 }
 
 func ruleBars(findings []rules.Finding, m mark) (rows []bar) {
@@ -57,7 +57,9 @@ func ruleBars(findings []rules.Finding, m mark) (rows []bar) {
 			}
 		}
 		caption := words.Grouped(total)
-		if len(parts) > 0 {
+		if len(byLanguage) == 1 && len(parts) == 1 {
+			caption = strings.Replace(parts[0], " ", " in ", 1)
+		} else if len(parts) > 0 {
 			caption += " (" + strings.Join(parts, ", ") + ")"
 		}
 		rows = append(rows, bar{rule, caption, float64(total), m})

@@ -101,7 +101,7 @@ func Latency(a *store.Audit) *Figure {
 	if slices.ContainsFunc(strips, func(s strip) bool { return len(s.sure) > mostDots }) {
 		f.note += " A band's thickness grows with the square root of the number of broadcasts."
 	}
-	x := delayAxis("Delay", low.Seconds(), max(high, budget).Seconds(), 2*budget.Seconds())
+	x := delayAxis("Delay", low.Seconds(), max(high, budget).Seconds(), 1)
 	return f.finish(vg.Length(len(stages))*54+axisHeight+lineHeight, func(c draw.Canvas) {
 		axes(draw.Crop(c, 172, -140, 0, -lineHeight), x, rowAxis(float64(len(stages))), func(in frame) {
 			tableRow(c, in.Max.Y+7, "Count", "Median", "Slowest")

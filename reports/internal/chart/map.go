@@ -134,8 +134,15 @@ func Map(s model.Story, language wea.Language) *Figure {
 	f.keyIf(len(a.restarted) > 0, "Restarted: "+words.Grouped(len(a.restarted)), restartedMark)
 	switch {
 	case total > 0:
-		f.Summary = fmt.Sprintf("%s Of %s in the area or targeted, the evidence confirms %s.", area, words.Count(total, "cell"), words.Grouped(len(a.cells[model.CellConfirmed])))
-		f.note = "Cells that share a place are drawn together, with the worst outcome on top. A cell with no confirmation may still have broadcast."
+		f.Summary = fmt.Sprintf("%s Of %s in the area or targeted, %s confirmed and %s failed.", area, words.Count(total, "cell"),
+			words.Grouped(len(a.cells[model.CellConfirmed])), words.Grouped(len(a.cells[model.CellFailed])))
+		if len(a.cells[model.CellConfirmed])+len(a.cells[model.CellFailed]) == 0 {
+			f.Summary = fmt.Sprintf("%s The evidence has no answer from the %s in the area or targeted.", area, words.Count(total, "cell"))
+		}
+		if f.note = "The cells of one mast are set in a ring around it."; total > few {
+			f.note = "Cells that share a place are drawn as one, with the worst outcome on top."
+		}
+		f.note += " A cell with no confirmation may still have broadcast."
 	case len(s.Cells) > 0:
 		f.Summary = area + " No " + language.Name() + " broadcast was owed or sent."
 	default:
@@ -167,13 +174,15 @@ const (
 	kmPerDegree = 111.195
 	// crowded is how many cells would hide one another, and the area's outline.
 	crowded = 1500
+	// few is how many leave room to set apart the cells of one mast.
+	few = 400
 )
 
 // window widens the bounds to fill a size, with a kilometre as long from west to east as from south to north.
 func (a atlas) window(size vg.Point) (x, y axis) {
 	centre := a.bound.Center()
 	squeeze := max(math.Cos(centre.Lat()*math.Pi/180), 0.05)
-	perPoint := 1.14 * max((a.bound.Right()-a.bound.Left())*squeeze/float64(size.X), max(a.bound.Top()-a.bound.Bottom(), 0.01)/float64(size.Y))
+	perPoint := 1.2 * max((a.bound.Right()-a.bound.Left())*squeeze/float64(size.X), max(a.bound.Top()-a.bound.Bottom(), 0.01)/float64(size.Y))
 	degrees := func(label string, middle, width float64, negative, positive string) axis {
 		a := axis{label: label, min: middle - width/2, max: middle + width/2}
 		a.ticks = ticksEvery(roundStep(width/8), a.min, a.max, func(v float64) string {
@@ -212,24 +221,51 @@ func (a atlas) draw(c draw.Canvas) {
 			outline = append(outline, p...)
 		}
 		stroke(c, green, 1.4, nil, outline)
-		radius, all := vg.Length(3.4), 0
+		radius, all := vg.Length(3), 0
 		for _, cells := range a.cells {
 			all += len(cells)
 		}
 		if all > crowded {
 			radius = 2.2
 		}
-		for _, kind := range cellKinds {
-			// An outline is larger, so that it shows around another cell of the same mast.
-			kind.crowd(c, radius+vg.Length(one(kind.hollow)), place(a.cells[kind.state]))
+		placed := make([][]vg.Point, len(cellKinds))
+		for i, kind := range cellKinds {
+			placed[i] = place(a.cells[kind.state])
+		}
+		if all <= few {
+			fanOut(placed, radius)
+		}
+		for i, kind := range cellKinds {
+			kind.crowd(c, radius, placed[i])
 		}
 		if all > crowded {
 			stroke(c, color.White, 3, nil, outline)
 			stroke(c, green, 1.4, nil, outline)
 		}
-		restartedMark.points(c, radius+2.5, thin(place(a.restarted), 4*radius)...)
+		restartedMark.points(c, radius+6, thin(place(a.restarted), 4*radius)...)
 		drawScale(in, (y.max-y.min)*kmPerDegree/float64(in.Size().Y))
 	})
+}
+
+// fanOut moves the points that coincide into a ring, so that each can be seen.
+func fanOut(groups [][]vg.Point, radius vg.Length) {
+	sharing := map[vg.Point][]*vg.Point{}
+	for _, points := range groups {
+		for i, p := range points {
+			sharing[p] = append(sharing[p], &points[i])
+		}
+	}
+	for mast, points := range sharing {
+		if len(points) == 1 {
+			continue
+		}
+		step := 2 * math.Pi / float64(len(points))
+		out := min(radius*vg.Length(1.2/math.Sin(step/2)), 4*radius)
+		for i, p := range points {
+			sin, cos := math.Sincos(step * float64(i))
+			*p = mast.Add(vg.Point{X: out * vg.Length(sin), Y: out * vg.Length(cos)})
+		}
+	}
 }
 
 func drawScale(in frame, kmPerPoint float64) {

@@ -31,6 +31,8 @@ type column struct {
 	index int
 	label string
 	kind  columnKind
+	// dates says that every time is a UTC midnight, which no zone should move.
+	dates bool
 }
 
 // series is one column of numbers, for one value of the columns of text.
@@ -96,7 +98,7 @@ func columnsOf(result *store.Result) (columns []column) {
 			case time.Duration:
 				col.kind, col.label = numeric, c.Name+" (seconds)"
 			case time.Time:
-				col.kind = temporal
+				col.kind, col.dates = timeKind(result.Rows, i)
 			default:
 				col.kind = textual
 			}
@@ -104,6 +106,23 @@ func columnsOf(result *store.Result) (columns []column) {
 		columns = append(columns, col)
 	}
 	return columns
+}
+
+// timeKind takes a few dates as names, since an axis of time would mark the hours between them.
+func timeKind(rows [][]store.Value, index int) (kind columnKind, dates bool) {
+	days := map[int64]bool{}
+	for _, row := range rows {
+		if t, ok := row[index].(time.Time); ok {
+			if !t.Equal(t.Truncate(day)) {
+				return temporal, false
+			}
+			days[t.Unix()] = true
+		}
+	}
+	if len(days) <= 4 {
+		return textual, true
+	}
+	return temporal, true
 }
 
 func ofKind(columns []column, kind columnKind) []column {
@@ -201,13 +220,17 @@ func wholeStep(values []float64) float64 {
 	return float64(one(!slices.ContainsFunc(values, func(v float64) bool { return v != math.Trunc(v) })))
 }
 
-func (f *Figure) acrossAxis(x column, values []float64) axis {
-	if x.kind == temporal {
-		a := timeAxis(slices.Min(values), slices.Max(values), f.zone(), bodyWidth-80)
-		a.label = fit(labelStyle(), x.label, 200) + ": " + a.label
-		return a
+func (f *Figure) acrossAxis(x column, low, high, leastStep float64) axis {
+	if x.kind != temporal {
+		return linearAxis(fit(labelStyle(), x.label, 500), low, high, leastStep).padded()
 	}
-	return linearAxis(fit(labelStyle(), x.label, 500), slices.Min(values), slices.Max(values), wholeStep(values)).padded()
+	zone := f.zone()
+	if x.dates {
+		zone = time.UTC
+	}
+	a := timeAxis(low, high, zone, bodyWidth-88)
+	a.label = fit(labelStyle(), x.label, 200) + strings.TrimPrefix(a.label, "Time")
+	return a
 }
 
 // xy joins the points only where each series has one value for each x, and numbers only where they rise.
@@ -231,7 +254,7 @@ func (f *Figure) xy(all []series, x column, yLabel string) *Figure {
 	}
 	y := linearAxis(fit(labelStyle(), yLabel, 250), low, high, wholeStep(ys)).padded()
 	return f.finish(300, func(c draw.Canvas) {
-		panel(c, f.acrossAxis(x, xs), y, func(in frame) {
+		panel(c, f.acrossAxis(x, slices.Min(xs), slices.Max(xs), wholeStep(xs)), y, func(in frame) {
 			for i, s := range all {
 				points := make([]vg.Point, len(s.points))
 				for n, p := range s.points {
@@ -276,7 +299,7 @@ func (f *Figure) histogram(rows [][]store.Value, x column) *Figure {
 		f.Summary = strings.TrimSuffix(f.Summary, ".") + " seconds."
 	}
 	return f.finish(280, func(c draw.Canvas) {
-		across := f.acrossAxis(x, []float64{low, low + width*float64(len(counts))})
+		across := f.acrossAxis(x, low, low+width*float64(len(counts)), wholeStep(values))
 		panel(c, across, linearAxis("Rows (count)", 0, slices.Max(counts), 1), func(in frame) {
 			var p vg.Path
 			for i, n := range counts {

@@ -29,7 +29,7 @@ func (f *Figure) queryBars(rows []bar, rowLabel, valueLabel string) *Figure {
 	for i, r := range rows {
 		values[i] = r.value
 	}
-	return f.bars(rows, rowLabel, valueLabel, wholeStep(values))
+	return f.bars(rows, rowLabel, valueLabel, wholeStep(values), 0)
 }
 
 // seriesBars keeps the query's order. Where the series are too many for a legend, each bar is named in full.

@@ -78,9 +78,12 @@ func Reach(stories []model.Story) *Figure {
 			low, high = min(low, c.confirmed[0]), max(high, c.confirmed[len(c.confirmed)-1])
 		}
 	}
+	if confirmed == 0 {
+		return f.empty("The evidence holds no confirmation from any cell. That does not show that nothing was broadcast: not every network reports back for each cell.")
+	}
 	f.Summary = fmt.Sprintf("%s: the evidence confirms %s of %s, counting each cell once for each broadcast.",
 		words.Count(len(stories), "alert"), words.Grouped(confirmed), words.Count(cells, "cell"))
-	f.note += "The share is of the cells in the area or targeted, less those whose links were not observed. A cell with no confirmation may still have broadcast: not every network reports back."
+	f.note += "The share is of the cells in the area or targeted, less those not observed. A cell with no confirmation may still have broadcast."
 	x := delayAxis("Time since the alert's receipt", low, max(high*1.1, 1), 60)
 	return f.finish(260, func(c draw.Canvas) {
 		panel(c, x, percentAxis("Cells confirmed (%)"), func(in frame) {

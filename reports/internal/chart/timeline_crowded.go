@@ -11,31 +11,43 @@ import (
 	"auditor/rules"
 )
 
-// crowdedTimeline has one lane for each language, which counts the broadcasts on air.
+// mostFaulted is the most broadcasts with faults that get lanes below the counts.
+const mostFaulted = 32
+
+// crowdedTimeline has one lane for each language, which counts the broadcasts on air, and then those with faults.
 func (f *Figure) crowdedTimeline(lanes []lane, holes []model.Coverage, span wea.Span) *Figure {
-	const panelHeight, rugHeight = 160, 46
-	f.note = "Each column is the most broadcasts on air at once in its time, and each mark above is one case or more. A fault that concerns no one language is marked in both lanes. " +
-		"A shorter span, chosen with --from and --to, gives each broadcast a lane of its own."
+	const panelHeight, rugShare = 144, 0.6
+	f.note = "Each column is the most broadcasts on air at once in its time, and each mark above is one case or more. "
+	table, below := laneTable{left: 64, right: 24}, vg.Length(lineHeight+4)
+	if faulted := slices.DeleteFunc(slices.Clone(lanes), func(l lane) bool { return len(l.faults) == 0 }); len(faulted) > 0 && len(faulted) <= mostFaulted {
+		table = f.laneTable(faulted)
+		below, f.note = table.height(), f.note+"Below the counts are the broadcasts that have faults. "
+	}
+	f.note += "A shorter span (--from and --to) gives every broadcast a lane."
 	own, peaks, highest := map[wea.Language][]lane{}, map[wea.Language][]float64{}, 1.0
 	for _, language := range languages {
 		own[language] = slices.DeleteFunc(slices.Clone(lanes), func(l lane) bool { return l.language != language && l.language != "" })
 		peaks[language] = peaksOnAir(own[language], span)
 		highest = max(highest, slices.Max(peaks[language]))
 	}
-	return f.finish(2*panelHeight+lineHeight, func(c draw.Canvas) {
+	return f.finish(2*panelHeight+below, func(c draw.Canvas) {
+		labelled := table.timeAxis(span, f.zone())
 		for i, language := range languages {
-			x := timeAxis(seconds(span.From), seconds(span.To), f.zone(), bodyWidth-80)
-			area := draw.Crop(c, 0, 0, 0, -panelHeight)
-			if i == 0 {
-				x.label, area = "", draw.Crop(c, 0, 0, panelHeight+lineHeight+4, 0)
+			x, area := labelled, c
+			area.Max.Y -= vg.Length(i) * panelHeight
+			if i == 0 || len(table.lanes) > 0 {
+				x.label, area.Min.Y = "", area.Max.Y-panelHeight+6
 			}
 			y := linearAxis(language.Name()+" on air (count)", 0, highest, max(1, roundStep(highest/4)))
-			y.max *= 1 + rugHeight/float64(panelHeight-rugHeight-axisHeight+lineHeight)
-			panel(area, x, y, func(in frame) {
+			y.max *= 1 + rugShare
+			panelWithin(area, table.left, table.right, x, y, func(in frame) {
 				shadeHoles(in, holes)
 				drawPeaks(in, peaks[language], span, languageMark(language))
 				drawRugs(in, own[language])
 			})
+		}
+		if len(table.lanes) > 0 {
+			table.draw(draw.Crop(c, 0, 0, 0, -2*panelHeight), labelled, holes)
 		}
 	})
 }

@@ -22,8 +22,12 @@ type period struct {
 	delivered, notBroadcast, unseen int
 }
 
-// mostDays is the longest span that is shown day by day.
-const mostDays = 62
+const (
+	// mostDays is the longest span that is shown day by day.
+	mostDays = 62
+	// mostCaptions is the most rates that have room for their counts.
+	mostCaptions = 8
+)
 
 func periodsOf(alerts []model.Alert) (periods []period, unit string) {
 	var span wea.Span
@@ -114,7 +118,13 @@ func drawRate(in frame, periods []period, m mark) {
 	for i, p := range periods {
 		if judged := p.delivered + p.notBroadcast; judged > 0 {
 			at := in.at(float64(i), 100*float64(p.delivered)/float64(judged))
-			points, run = append(points, at), append(run, at)
+			if points, run = append(points, at), append(run, at); len(periods) <= mostCaptions {
+				beside := vg.Point{Y: -11}
+				if 2*p.delivered < judged {
+					beside.Y = 11
+				}
+				write(in.Canvas, centred(style(9, ink)), at.Add(beside), words.Grouped(p.delivered)+" of "+words.Grouped(judged))
+			}
 		} else {
 			m.line(in.Canvas, 1.5, run...)
 			run = nil
