@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"auditor/model/wea"
@@ -222,7 +223,8 @@ func (x *Exchange) refer(sameNumber []*Exchange) {
 		}
 	}
 	// Two gateways may count alike, and then a cancel whose own request is not in the evidence finds a stranger's.
-	if x.Target != nil && x.Target.Sender != x.Sender && x.ID != 0 && x.Target.ID != x.ID {
+	countsAlike := strings.TrimRight(x.Number, "0123456789") == strings.TrimRight(x.Referenced, "0123456789")
+	if x.Target != nil && x.Target.Sender != x.Sender && x.ID != 0 && x.Target.ID != x.ID && countsAlike {
 		x.Target = nil
 	}
 	if x.Target != nil {

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -130,11 +131,21 @@ func (t Texts) Compare(form Form, sent string) TextMatch {
 	if form == Short && m.Added != "" && t.Differ() {
 		const coincidence = 4
 		length := utf8.RuneCountInString(t.Short)
-		if long := CompareText(t.Long, sent); long.Same || long.Parts > length+coincidence {
+		if long := CompareText(t.Long, sent); long.Same || long.Parts > length+coincidence || mostlyFrom(m.Added, t.Long) {
 			return TextMatch{Parts: length, PartsSent: length}
 		}
 	}
 	return m
+}
+
+// mostlyFrom reports whether a text has several words, most of which are the source's.
+func mostlyFrom(text, source string) bool {
+	words, known := strings.Fields(text), strings.Fields(source)
+	shared := 0
+	for _, word := range words {
+		shared += points(slices.Contains(known, word), 1)
+	}
+	return len(words) >= 3 && 2*shared > len(words)
 }
 
 // textPrint is the same for an identifier and a text whatever became of its accents.

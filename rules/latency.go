@@ -52,8 +52,10 @@ func latencyGateway(j *judge, l *model.Lifecycle) {
 	if x.Delivery.Order.Ready != l.First && len(l.Deliveries[0].Requests) == 0 || j.ceased(x) != nil || x.Time.Sub(from.Time) <= j.policy.Budgets.Gateway {
 		return
 	}
-	// A write before this request shows an earlier one that the evidence missed.
-	if w := x.Delivery.FirstWrite(); w != nil && w.Time.Before(x.Time) || !j.SeesGateway(l.Receipt, wea.Span{From: received.Time, To: x.Time}) {
+	// An earlier request, which the evidence missed, would show by an earlier write.
+	span, w := wea.Span{From: received.Time, To: x.Time}, x.Delivery.FirstWrite()
+	noEarlierWrite := w != nil && j.Sees(wea.ProtocolCBEM, span, x.Sender) && j.SeesWrites(x, model.Either, span)
+	if w != nil && w.Time.Before(x.Time) || !j.SeesGateway(l.Receipt, span) && !noEarlierWrite {
 		return
 	}
 	if f := j.overBudget(ofAlert(l), from, &x.Record, j.policy.Budgets.Gateway, "From the alert's receipt to the gateway's first request"); f != nil {
