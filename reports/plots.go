@@ -39,9 +39,8 @@ func QueryPlot(title string, result *store.Result) (Plot, error) {
 
 // Write writes the plot as "png", "svg" or "pdf", with times in a zone. A nil zone is UTC.
 func (p Plot) Write(w io.Writer, format string, zone *time.Location) error {
-	figure := *p.figure
-	figure.Zone = zone
-	return figure.Write(w, format)
+	p.figure.Zone = zone
+	return p.figure.Write(w, format)
 }
 
 // GeoJSON writes the areas and cells of some alerts as an RFC 7946 feature collection. An empty language is both.

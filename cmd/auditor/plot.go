@@ -248,12 +248,16 @@ func plotSQL(c *cli.Context) error {
 	if len(statements) != 1 {
 		return usage(c, "give one SQL statement to plot, as the first argument or with --sql")
 	}
+	title := c.String("title")
+	if namedQuery(text) != nil {
+		title = cmp.Or(title, text)
+	}
 	return withEvidence(c, paths, func(e *evidence) error {
 		result, err := e.query(c.Context, statements[0], variables)
 		if err != nil {
 			return err
 		}
-		plot, err := reports.QueryPlot(c.String("title"), result)
+		plot, err := reports.QueryPlot(title, result)
 		if err != nil {
 			return err
 		}

@@ -14,7 +14,7 @@ import (
 	"gonum.org/v1/plot/vg/vgimg"
 )
 
-// Figure is a plot that is ready to be written.
+// Figure is a plot that is ready to be written. It must not be copied: its body reads its fields.
 type Figure struct {
 	// Title and Summary are drawn at its head. Summary says in a sentence what it shows.
 	Title, Summary string

@@ -137,6 +137,16 @@ func joinedLabel(columns []column) string {
 	return strings.Join(labels, ", ")
 }
 
+const ownUnits = "Value, in each column's own unit"
+
+// valueLabel names one or two columns. The legend names more.
+func valueLabel(columns []column, many string) string {
+	if len(columns) > 2 {
+		return many
+	}
+	return joinedLabel(columns)
+}
+
 func joinedValues(row []store.Value, columns []column) []string {
 	var values []string
 	for _, c := range columns {
@@ -170,7 +180,7 @@ func Query(title string, result *store.Result) (*Figure, error) {
 	case len(ys) == 0:
 		return name("Rows by "+joinedLabel(ofKind(columns, textual))).tallyBars(result.Rows, ofKind(columns, textual)), nil
 	}
-	name(joinedLabel(ys) + " by " + x.label)
+	name(valueLabel(ys, "Values") + " by " + x.label)
 	all, skipped := seriesOf(result.Rows, x, ys, splits)
 	if skipped > 0 {
 		f.Summary += " Left out for being NULL or not finite: " + words.Count(skipped, "value") + "."
@@ -182,7 +192,7 @@ func Query(title string, result *store.Result) (*Figure, error) {
 		return nil, errors.New("the query gives " + words.Grouped(len(all)) + " series, and a plot can tell " + words.Grouped(len(seriesMarks)) +
 			" apart: each column of numbers is a series for each value of the columns of text, so select fewer")
 	case x.kind > textual:
-		return f.xy(all, x, joinedLabel(ys)), nil
+		return f.xy(all, x, valueLabel(ys, ownUnits)), nil
 	}
 	return f.seriesBars(result.Rows, x, ys, splits), nil
 }

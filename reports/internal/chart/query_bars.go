@@ -61,7 +61,7 @@ func (f *Figure) seriesBars(rows [][]store.Value, x column, ys, splits []column)
 			}
 		}
 	}
-	return f.queryBars(bars, x.label, joinedLabel(ys))
+	return f.queryBars(bars, x.label, valueLabel(ys, ownUnits))
 }
 
 // rowBars sets the numbers of one row side by side.
@@ -72,7 +72,7 @@ func (f *Figure) rowBars(row []store.Value, columns []column) *Figure {
 			bars = append(bars, valueBar(c.label, v, seriesMarks[0]))
 		}
 	}
-	return f.queryBars(bars, "Column", "Value")
+	return f.queryBars(bars, "Column", ownUnits)
 }
 
 // tallyBars counts the rows that have each text, commonest first.
