@@ -53,7 +53,21 @@ func storeColumns(columns []alertlog.Column) []store.Column {
 }
 
 // CSV writes the rows alone, as a plain table. Companion writes the rest.
-func (l AlertLog) CSV(w io.Writer) error { return RowsCSV(w, storeColumns(flatColumns), l.flatRows()) }
+func (l AlertLog) CSV(w io.Writer) error {
+	return RowsCSV(w, storeColumns(flatColumns), func(yield func([]store.Value) bool) {
+		for row := range l.flatRows() {
+			for i, v := range row {
+				// Here the numbers are typed, so a text such as +15550100 is no number, whatever it looks like.
+				if s, ok := v.(string); ok && s != "" && strings.ContainsRune("+-\t", rune(s[0])) {
+					row[i] = "'" + s
+				}
+			}
+			if !yield(row) {
+				return
+			}
+		}
+	})
+}
 
 // Companion writes as text what the table of a given name has no place for.
 func (l AlertLog) Companion(w io.Writer, table string) error {

@@ -115,6 +115,24 @@ func TestMapKeepsItsAspectAcrossTheAntimeridian(t *testing.T) {
 	says(t, Map(s, wea.English), "179.5°E", "180°", "179.5°W", "No cells are shown")
 }
 
+func TestOddShapes(t *testing.T) {
+	var spiral []wea.Point
+	for i := range 30 {
+		spiral = append(spiral, wea.Point{Lat: float64(i), Lon: math.Remainder(-170*float64(i), 360)})
+	}
+	for _, shape := range []wea.Shape{
+		{Points: spiral}, {Points: []wea.Point{{Lat: 90}}, Radius: 5000}, {Points: []wea.Point{{Lat: 40}}, Radius: math.Inf(1)},
+		{Points: []wea.Point{{Lat: 1, Lon: 180}}}, {Points: make([]wea.Point, 3)},
+	} {
+		s := model.Story{Alert: model.Alert{ID: "a"}, Shapes: []wea.Shape{shape}}
+		says(t, Map(s, wea.English), "Alert area")
+		var b bytes.Buffer
+		if err := GeoJSON(&b, []model.Story{s}, ""); err != nil || !json.Valid(b.Bytes()) {
+			t.Errorf("%v: %v", shape, err)
+		}
+	}
+}
+
 func TestMapOfCounties(t *testing.T) {
 	s := storyOf(30, wea.Point{Lat: 30, Lon: -97}, 1)
 	s.Shapes, s.Counties = nil, []string{"48453"}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/paulmach/orb"
 	"github.com/paulmach/orb/geo"
+	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
@@ -40,6 +41,9 @@ type atlas struct {
 	bound     orb.Bound
 }
 
+// widestRadius, in metres, takes in half the globe. No outline could show more.
+const widestRadius = 1e7
+
 // ringOf is the closed outline of a shape. No edge of it jumps at the antimeridian.
 func ringOf(s wea.Shape) (ring orb.Ring) {
 	for _, p := range s.Points {
@@ -49,7 +53,7 @@ func ringOf(s wea.Shape) (ring orb.Ring) {
 		centre := ring[0]
 		ring = nil
 		for bearing := 0.0; bearing < 360; bearing += 5 {
-			ring = append(ring, geo.PointAtBearingAndDistance(centre, -bearing, s.Radius))
+			ring = append(ring, geo.PointAtBearingAndDistance(centre, -bearing, min(s.Radius, widestRadius)))
 		}
 	}
 	for i := 1; i < len(ring); i++ {
@@ -65,7 +69,7 @@ func ringOf(s wea.Shape) (ring orb.Ring) {
 func emptiestMeridian(longitudes []float64) float64 {
 	var used [360]bool
 	for _, lon := range longitudes {
-		used[int(math.Floor(lon)+720)%360] = true
+		used[int(math.Floor(math.Remainder(lon, 360))+360)%360] = true
 	}
 	cut, widest, run := 180.0, 0, 0
 	for i := range 720 {
@@ -196,8 +200,10 @@ func (a atlas) window(size vg.Point) (x, y axis) {
 		})
 		return a
 	}
-	return degrees("Longitude (degrees)", centre.Lon(), perPoint*float64(size.X)/squeeze, "W", "E"),
-		degrees("Latitude (degrees)", centre.Lat(), perPoint*float64(size.Y), "S", "N")
+	x = degrees("Longitude (degrees)", centre.Lon(), perPoint*float64(size.X)/squeeze, "W", "E")
+	y = degrees("Latitude (degrees)", centre.Lat(), perPoint*float64(size.Y), "S", "N")
+	y.ticks = slices.DeleteFunc(y.ticks, func(t plot.Tick) bool { return math.Abs(t.Value) > 90 })
+	return x, y
 }
 
 func (a atlas) draw(c draw.Canvas) {
