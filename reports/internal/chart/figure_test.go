@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -141,7 +142,7 @@ func TestEvidenceTextStaysText(t *testing.T) {
 		}
 		switch token := token.(type) {
 		case xml.StartElement:
-			if !strings.Contains(" svg title desc path text ", " "+token.Name.Local+" ") {
+			if !slices.Contains([]string{"svg", "title", "desc", "path", "text"}, token.Name.Local) {
 				t.Errorf("the SVG has a <%s>", token.Name.Local)
 			}
 		case xml.CharData:

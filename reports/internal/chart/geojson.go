@@ -85,7 +85,7 @@ func GeoJSON(w io.Writer, stories []model.Story, language wea.Language) error {
 			addFeature(c, nil, area)
 		}
 		for _, shape := range s.Shapes {
-			if area.Centre, area.Radius = nil, shape.Radius; shape.IsCircle() {
+			if area.Centre, area.Radius = nil, min(shape.Radius, math.MaxFloat64); shape.IsCircle() {
 				area.Centre = &orb.Point{shape.Points[0].Lon, shape.Points[0].Lat}
 			}
 			addFeature(c, geometryOf(shape), area)
