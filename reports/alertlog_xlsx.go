@@ -55,6 +55,8 @@ func (b *workbook) begin(name string, widths []float64, header ...store.Value) {
 		_, err := b.file.NewSheet(name)
 		b.check(err)
 	}
+	// A stream would declare the range A1, and some readers stop there.
+	b.check(b.file.SetSheetDimension(name, ""))
 	sheet, err := b.file.NewStreamWriter(name)
 	if b.check(err); b.err != nil {
 		return
