@@ -121,17 +121,24 @@ func (e *entry) row() []store.Value {
 	return row
 }
 
+// text copies its value, as list does: a string from the store would keep its whole batch in memory.
 func text(of func(*entry) string) func(*entry) store.Value {
 	return func(e *entry) store.Value {
 		if s := of(e); s != "" {
-			return s
+			return strings.Clone(s)
 		}
 		return nil
 	}
 }
 
 func list(of func(*entry) []string) func(*entry) store.Value {
-	return func(e *entry) store.Value { return append([]string{}, of(e)...) }
+	return func(e *entry) store.Value {
+		values := []string{}
+		for _, s := range of(e) {
+			values = append(values, strings.Clone(s))
+		}
+		return values
+	}
 }
 
 func when(of func(*entry) time.Time) func(*entry) store.Value {

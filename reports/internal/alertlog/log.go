@@ -77,9 +77,7 @@ func New(a *store.Audit, replays iter.Seq2[wea.Span, *model.Result], sender stri
 				e := &entry{Receipt: m, zone: n.zone, agency: agencies[m]}
 				e.follow(r, shown)
 				addSources(sources, e.sources())
-				log.Rows, entries = append(log.Rows, e.row()), append(entries, e)
-				// The sentences need no more than this, so the replay can be freed.
-				e.Receipt = &model.Receipt{CMAC: &wea.CMAC{Number: m.Number, Type: m.Type}}
+				log.Rows, entries = append(log.Rows, e.row()), append(entries, e.gist())
 			}
 		}
 	}
@@ -107,6 +105,14 @@ func (e *entry) follow(r *model.Result, shown func(*model.Receipt) bool) {
 			e.withdrawnBy = e.Alert.Ending.Number
 		}
 	}
+}
+
+// gist is all that the sentences need, and keeps nothing of the replay in memory.
+func (e *entry) gist() *entry {
+	m := &wea.CMAC{Number: strings.Clone(e.Number), Type: strings.Clone(e.Type)}
+	g := &entry{Receipt: &model.Receipt{CMAC: m}, answer: e.answer, english: e.english, spanish: e.spanish}
+	g.english.sources, g.spanish.sources = nil, nil
+	return g
 }
 
 // agenciesOf gives each message its sender or, if it names none, that of the alert that it refers to.
