@@ -1,6 +1,8 @@
 package reports
 
 import (
+	"archive/zip"
+	"bytes"
 	"cmp"
 	"fmt"
 	"io"
@@ -131,7 +133,26 @@ func (l AlertLog) XLSX(w io.Writer) error {
 	if err := b.sheet.Flush(); err != nil {
 		return err
 	}
-	return b.file.Write(w)
+	packed, err := b.file.WriteToBuffer()
+	if err != nil {
+		return err
+	}
+	return sortArchive(w, packed.Bytes())
+}
+
+// sortArchive copies a zip archive with its members in order. Excelize writes streamed sheets in the order of a map.
+func sortArchive(w io.Writer, archive []byte) error {
+	in, err := zip.NewReader(bytes.NewReader(archive), int64(len(archive)))
+	if err != nil {
+		return err
+	}
+	out := zip.NewWriter(w)
+	for _, member := range slices.SortedFunc(slices.Values(in.File), func(a, b *zip.File) int { return cmp.Compare(a.Name, b.Name) }) {
+		if err := out.Copy(member); err != nil {
+			return err
+		}
+	}
+	return out.Close()
 }
 
 // writeRows returns, in parts, the texts that were too long for a cell.
