@@ -193,24 +193,30 @@ func (c *change) writeMessages(ev *wea.Evidence) {
 
 	// Content is shared only within a day, so that any span can be read, or pruned, without the rest.
 	messages := ev.PWS
-	ids := make([]int64, len(messages))
-	var contents []content
+	// Each message has the index of its content in firsts, which holds the index of that content's first message.
+	contents, firsts := make([]int32, len(messages)), []int32{}
 	var today time.Time
-	seen := map[*wea.PDU]int64{}
+	seen := map[*wea.PDU]int32{}
 	for i := range messages {
 		m := &messages[i]
 		if m.Time.Before(today) || m.Time.Sub(today) >= day {
 			today = m.Time.Truncate(day)
 			clear(seen)
 		}
-		if ids[i] = seen[m.PDU]; ids[i] == 0 {
-			c.next.LastPDU++
-			ids[i], seen[m.PDU] = c.next.LastPDU, c.next.LastPDU
-			contents = append(contents, content{m.PDU, ids[i], m.Time})
+		n, ok := seen[m.PDU]
+		if !ok {
+			n, firsts = int32(len(firsts)), append(firsts, int32(i))
+			seen[m.PDU] = n
 		}
+		contents[i] = n
 	}
-	pduTable.writeAll(c, contents)
-	pwsTable.write(c, len(messages), func(i int, into *sighting) { *into = sighting{messages[i], ids[i]} })
+	firstID := c.next.LastPDU + 1
+	c.next.LastPDU += int64(len(firsts))
+	pduTable.write(c, len(firsts), func(n int, into *content) {
+		m := &messages[firsts[n]]
+		*into = content{m.PDU, firstID + int64(n), m.Time}
+	})
+	pwsTable.write(c, len(messages), func(i int, into *sighting) { *into = sighting{messages[i], firstID + int64(contents[i])} })
 }
 
 // writeCatalog adds the sources, holes, problems and seams.

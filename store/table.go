@@ -154,7 +154,7 @@ func (t *table[R]) decode(rows []R, batch arrow.RecordBatch, w window, sources m
 // The limits of a batch, which is also a row group, and of a segment.
 const (
 	batchRows   = 16 << 10
-	batchBytes  = 4 << 20
+	batchBytes  = 2 << 20
 	segmentRows = 512 << 10
 )
 

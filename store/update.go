@@ -240,11 +240,9 @@ func (u *Update) Commit(replace wea.Span, r Results) error {
 	for _, l := range resultTables {
 		c.remove(l, w)
 	}
-	attributions := make([]model.Attribution, 0, u.fresh.Messages())
 	if r.Attributions != nil {
-		attributions = slices.AppendSeq(attributions, r.Attributions)
+		c.writeAttributions(w, r.Attributions, u.fresh.Messages())
 	}
-	attributionTable.writeWithin(c, w, attributions)
 	var broadcasts []broadcast
 	for _, a := range r.Alerts {
 		for _, b := range a.Broadcasts {
@@ -263,6 +261,25 @@ func (u *Update) Commit(replace wea.Span, r Results) error {
 	}
 	c.store.catalog = u.catalog
 	return nil
+}
+
+// writeAttributions writes those in a window. There are millions, and long runs of them share an alert.
+func (c *change) writeAttributions(w window, all iter.Seq[model.Attribution], expected int) {
+	records, owners := make([]*wea.Record, 0, expected), make([]int32, 0, expected)
+	var runs []model.Attribution
+	for a := range all {
+		if !w.holds(a.Record.Time) {
+			continue
+		}
+		if n := len(runs); n == 0 || runs[n-1].Alert != a.Alert || runs[n-1].Language != a.Language {
+			runs = append(runs, a)
+		}
+		records, owners = append(records, a.Record), append(owners, int32(len(runs)-1))
+	}
+	attributionTable.write(c, len(records), func(i int, into *model.Attribution) {
+		*into = runs[owners[i]]
+		into.Record = records[i]
+	})
 }
 
 // writeWithin writes the rows that lie in a window, and takes the slice for its own.

@@ -32,7 +32,10 @@ const (
 
 func (s status) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
 
-func main() { os.Exit(int(run(os.Args))) }
+func main() {
+	tuneMemory()
+	os.Exit(int(run(os.Args)))
+}
 
 func run(args []string) status {
 	// A closed pipe becomes an error, so that temporary files are still removed.

@@ -2,6 +2,7 @@ package wea
 
 import (
 	"fmt"
+	"slices"
 	"time"
 )
 
@@ -155,7 +156,7 @@ type Evidence struct {
 // Messages counts the messages of every protocol.
 func (e *Evidence) Messages() int { return len(e.CMAC) + len(e.Supplements) + len(e.CBEM) + len(e.PWS) }
 
-// Append adds all of other.
+// Append adds all of other, whose messages it may then share.
 func (e *Evidence) Append(other *Evidence) {
 	e.Sources = append(e.Sources, other.Sources...)
 	e.Holes = append(e.Holes, other.Holes...)
@@ -164,5 +165,9 @@ func (e *Evidence) Append(other *Evidence) {
 	e.CMAC = append(e.CMAC, other.CMAC...)
 	e.Supplements = append(e.Supplements, other.Supplements...)
 	e.CBEM = append(e.CBEM, other.CBEM...)
-	e.PWS = append(e.PWS, other.PWS...)
+	if len(e.PWS) == 0 {
+		e.PWS = slices.Clip(other.PWS)
+	} else {
+		e.PWS = append(e.PWS, other.PWS...)
+	}
 }

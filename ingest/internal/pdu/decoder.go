@@ -9,6 +9,7 @@ import (
 	"bytes"
 	"fmt"
 	"hash/crc32"
+	"slices"
 
 	"auditor/model/wea"
 )
@@ -24,6 +25,7 @@ func Decode(p wea.Protocol, b []byte) (*wea.PDU, error) {
 // of the same bytes and one Warning among those of the same content, and allocates in slabs. The zero value is ready.
 type Decoder struct {
 	recent   *[recentSlots]recentPDU
+	lists    *[recentSlots][]wea.Cell
 	warnings map[string]*content
 	key      []byte // scratch for looking up warnings
 	message  message
@@ -84,8 +86,27 @@ func (d *Decoder) decode(p wea.Protocol, b []byte) (*wea.PDU, error) {
 	}
 	out := &d.pdus.take(1)[0]
 	*out = m.PDU
-	out.Cells, out.Raw = d.cells.clone(m.Cells), d.raw.clone(b)
+	out.Cells, out.Raw = d.shareCells(m.Cells), d.raw.clone(b)
 	return out, nil
+}
+
+// shareCells gives one copy of a recent list: a base station names the same cells in every answer.
+func (d *Decoder) shareCells(cells []wea.Cell) []wea.Cell {
+	if len(cells) == 0 || d.recent == nil {
+		return d.cells.clone(cells)
+	}
+	if d.lists == nil {
+		d.lists = new([recentSlots][]wea.Cell)
+	}
+	var sum uint64
+	for _, c := range cells {
+		sum = (sum ^ c.ID) * 0x9e3779b97f4a7c15
+	}
+	slot := &d.lists[sum>>32%recentSlots]
+	if !slices.Equal(*slot, cells) {
+		*slot = d.cells.clone(cells)
+	}
+	return *slot
 }
 
 // slab hands out pieces of larger allocations, which grow with use so that one message costs little.

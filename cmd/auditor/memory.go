@@ -1,0 +1,30 @@
+package main
+
+import (
+	"os"
+	"runtime/debug"
+	"runtime/metrics"
+	"time"
+)
+
+// tuneMemory suits the runtime to a batch job, unless the user has set it up.
+func tuneMemory() {
+	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+		preferHugePages()
+		go paceCollector()
+	}
+}
+
+// paceCollector leaves room for a fixed amount of garbage. The default, as much again as is live, would collect a
+// small run too often and double the size of a large one, nearly all of whose heap is evidence that stays.
+func paceCollector() {
+	const room, least, most = 160 << 20, 20, 400
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	for percent := 0; ; time.Sleep(10 * time.Millisecond) {
+		metrics.Read(live)
+		if now := int(min(max(100*room/(live[0].Value.Uint64()+1), least), most)); now != percent {
+			percent = now
+			debug.SetGCPercent(percent)
+		}
+	}
+}

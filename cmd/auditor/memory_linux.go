@@ -1,0 +1,20 @@
+package main
+
+import (
+	"runtime"
+	"syscall"
+)
+
+// preferHugePages asks for huge pages under the heap to come. Most systems give them only on request, and without
+// them page faults take a third of a large run. The block is never touched, so it costs only address space, and once
+// it is collected the runtime allocates from it.
+func preferHugePages() {
+	var machine syscall.Sysinfo_t
+	var limit syscall.Rlimit
+	if syscall.Sysinfo(&machine) != nil || syscall.Getrlimit(syscall.RLIMIT_AS, &limit) != nil || limit.Cur != ^uint64(0) {
+		return
+	}
+	size := min(1<<30, uint64(machine.Totalram)*uint64(machine.Unit)/8) //nolint:unconvert // Its width depends on the architecture.
+	_ = syscall.Madvise(make([]byte, size), syscall.MADV_HUGEPAGE)      // only a hint
+	runtime.GC()
+}
