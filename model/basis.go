@@ -11,6 +11,8 @@ import (
 type basis struct {
 	confidence Confidence
 	why        string
+	// plain is a prompt, exact match that is the first for its cause.
+	plain bool
 }
 
 func basisOf(p match.Pair, what string) basis {
@@ -22,13 +24,13 @@ func basisOf(p match.Pair, what string) basis {
 	}
 	switch {
 	case len(wrong) > 1:
-		return basis{Uncertain, "the " + what + " differs in " + strings.Join(wrong, " and ") + ", but nothing else explains it"}
+		return basis{Uncertain, "the " + what + " differs in " + strings.Join(wrong, " and ") + ", but nothing else explains it", false}
 	case len(wrong) == 1:
-		return basis{Probable, "the " + what + " agrees in all but its " + wrong[0]}
+		return basis{Probable, "the " + what + " agrees in all but its " + wrong[0], false}
 	case p.Contested:
-		return basis{Ordered, "the " + what + " agrees with more than one alert; time and order chose this one"}
+		return basis{Ordered, "the " + what + " agrees with more than one alert; time and order chose this one", p.Prompt && !p.Repeat}
 	}
-	return basis{Exact, "text, identifier, language, area and time agree wherever they can be compared"}
+	return basis{Exact, "text, identifier, language, area and time agree wherever they can be compared", p.Prompt && !p.Repeat}
 }
 
 // weaker is the less sure of two bases. An empty one counts for nothing.

@@ -9,179 +9,7 @@ import (
 )
 
 // This file answers "would the evidence show it, had it happened?". With redundant sites that depends on which node
-// would have sent it, so the nodes of neighbouring links are first tied together by the traffic that they shared.
-
-// parties is what is known of who is who.
-type parties struct {
-	gateways      []string          // the carrier's CMAC gateway IDs
-	cbcAt         map[string]string // CBEM sender IDs by address
-	federalPauses []*wea.CMAC       // the carrier's Cease and Resume to the federal gateways
-
-	gatewaySenders relation // CMAC gateway IDs to CBEM sender IDs
-	cbcAddresses   relation // CBEM sender IDs of CBCs to the addresses that they write from
-	// peers are the nodes that each link's CBCs talk to, and radios those that any write or restart was for.
-	peers  map[wea.Protocol][]string
-	radios [wea.NR + 1]bool
-	// manyPeers says that some one file shows several of a link's nodes.
-	manyPeers [wea.ProtocolAir + 1]bool
-	oneSite   bool
-	// These two are filled when first needed.
-	stationCells map[string][]wea.Cell
-	namedAreas   map[place]bool
-	// unanswering holds the links of sources that show many requests and no answer at all.
-	unanswering map[sourceLink]bool
-}
-
-type sourceLink struct {
-	source *wea.Source
-	link   wea.Protocol
-}
-
-// relation ties the nodes of one link to those of the next.
-type relation struct {
-	down, up map[string][]string
-}
-
-func (r *relation) tie(upstream, downstream string) {
-	if r.down == nil {
-		r.down, r.up = map[string][]string{}, map[string][]string{}
-	}
-	if !slices.Contains(r.down[upstream], downstream) {
-		r.down[upstream], r.up[downstream] = append(r.down[upstream], downstream), append(r.up[downstream], upstream)
-	}
-}
-
-// across gives the nodes tied to all of these. With no ties at all there is taken to be one site, which is the empty
-// name; it fails for a node of a site whose other link is not in the evidence.
-func across(ties map[string][]string, nodes []string) (tied []string, ok bool) {
-	if len(ties) == 0 || len(nodes) == 0 {
-		return []string{""}, true
-	}
-	for _, node := range nodes {
-		if len(ties[node]) == 0 {
-			return nil, false
-		}
-		tied = append(tied, ties[node]...)
-	}
-	return tied, true
-}
-
-// Gateways names the carrier's gateways that answered a message.
-func (m *Receipt) Gateways() (ids []string) {
-	for _, reply := range m.Replies {
-		ids = addNew(ids, reply.GatewayID)
-	}
-	return ids
-}
-
-func (r *Result) learnParties() {
-	r.learnGateways()
-	r.learnCBCs()
-	r.learnNodes()
-	r.coverage.Seal()
-}
-
-func (r *Result) learnGateways() {
-	p := &r.parties
-	senders := map[string]bool{}
-	for _, m := range r.Evidence.CBEM {
-		senders[m.Sender] = true
-	}
-	for _, m := range r.Evidence.CMAC {
-		if isAnswer(m.Type) && senders[m.GatewayID] {
-			p.gatewaySenders.tie(m.GatewayID, m.GatewayID)
-		}
-	}
-	if len(p.gatewaySenders.down) > 0 {
-		return // the carrier uses one name on both links, which is surer than any inference
-	}
-	for d := range r.Deliveries() {
-		if d.Order != nil && len(d.Requests) > 0 {
-			for _, id := range d.Alert.Receipt.Gateways() {
-				p.gatewaySenders.tie(id, d.Requests[0].Sender)
-			}
-		}
-	}
-}
-
-// learnCBCs ties a CBC to an address when it alone accepted a request that the address then wrote. Where requests go
-// to several CBCs, they are tied to the addresses together only if there are as many of those.
-func (r *Result) learnCBCs() {
-	for d := range r.Deliveries() {
-		var cbcs, addresses []string
-		for _, x := range d.Accepted() {
-			for _, cbc := range r.CBCs(x) {
-				cbcs = addNew(cbcs, cbc)
-			}
-		}
-		for _, t := range d.Transmissions {
-			for _, p := range t.placements {
-				prompt := p.Instruction != nil && p.Instruction.Request != nil && p.Time.Sub(p.Instruction.Request.Start()) <= Patience
-				if prompt && p.Protocol.FromCBC() && !slices.Contains(addresses, p.From) {
-					addresses = append(addresses, p.From)
-				}
-			}
-		}
-		for _, address := range addresses {
-			for _, cbc := range cbcs {
-				if len(addresses) >= len(cbcs) || address == "" || r.parties.cbcAt[address] == cbc {
-					r.parties.cbcAddresses.tie(cbc, address)
-				}
-			}
-		}
-	}
-}
-
-func (r *Result) learnNodes() {
-	p := &r.parties
-	type connection struct {
-		sourceLink
-		from, to string
-	}
-	seen := map[connection]bool{}
-	asked, answered := map[sourceLink]int{}, map[sourceLink]bool{}
-	count := func(at sourceLink, answer bool) {
-		if asked[at]++; answer {
-			answered[at] = true
-		}
-	}
-	p.peers, p.oneSite = map[wea.Protocol][]string{}, len(p.gateways) < 2 && len(p.gatewaySenders.up) < 2 && len(p.cbcAddresses.down) < 2
-	peersIn, cbcs := map[sourceLink][]string{}, map[wea.Protocol][]string{}
-	for i := range r.Evidence.PWS {
-		m := &r.Evidence.PWS[i]
-		at, request := sourceLink{m.Source.Current(), m.Protocol}, m.Kind == wea.Write || m.Kind == wea.Stop
-		if !answered[at] {
-			count(at, m.Kind == wea.WriteResponse || m.Kind == wea.StopResponse)
-		}
-		c := connection{at, m.From, m.To}
-		if !request {
-			c.from, c.to = m.To, m.From
-		}
-		if m.Protocol.FromCBC() && (m.Kind == wea.Write || m.Kind == wea.Restart) {
-			p.radios[m.Radio] = true
-		}
-		if !seen[c] {
-			seen[c] = true
-			r.coverage.Saw(&m.Record, m.Protocol, c.from, c.to)
-			if m.Protocol.FromCBC() {
-				p.peers[m.Protocol], peersIn[at], cbcs[m.Protocol] = addNew(p.peers[m.Protocol], c.to), addNew(peersIn[at], c.to), addNew(cbcs[m.Protocol], c.from)
-				p.manyPeers[m.Protocol] = p.manyPeers[m.Protocol] || len(peersIn[at]) > 1
-				p.oneSite = p.oneSite && len(cbcs[m.Protocol]) < 2
-			}
-		}
-	}
-	for _, m := range r.Evidence.CMAC {
-		count(sourceLink{m.Source.Current(), wea.ProtocolCMAC}, isAnswer(m.Type))
-	}
-	for _, m := range r.Evidence.CBEM {
-		count(sourceLink{m.Source.Current(), wea.ProtocolCBEM}, isAnswer(m.Type))
-	}
-	p.unanswering = map[sourceLink]bool{}
-	const many = 5
-	for at, n := range asked {
-		p.unanswering[at] = n >= many && !answered[at]
-	}
-}
+// would have sent it, so it goes by the ties between the nodes of neighbouring links that parties.go learns.
 
 // SeesOwn reports whether the file that shows a message, with those rotated before and after it, covers the span.
 func (r *Result) SeesOwn(m *wea.Record, link wea.Protocol, span wea.Span) bool {
@@ -240,7 +68,11 @@ func (r *Result) HasNetwork() bool {
 // Sees reports whether the evidence would show every message of the nodes on the link throughout the span. With no
 // node, or the empty one, it asks of the link as a whole.
 func (r *Result) Sees(link wea.Protocol, span wea.Span, nodes ...string) bool {
-	span = wea.Span{From: span.From.Add(-r.clocks.Worst()), To: span.To.Add(r.clocks.Worst())}
+	return r.covers(link, wea.Span{From: span.From.Add(-r.clocks.Worst()), To: span.To.Add(r.clocks.Worst())}, nodes...)
+}
+
+// covers is Sees with no allowance for clocks.
+func (r *Result) covers(link wea.Protocol, span wea.Span, nodes ...string) bool {
 	if len(nodes) == 0 {
 		return r.coverage.Covers(link, "", span)
 	}
@@ -257,10 +89,18 @@ func (r *Result) SeesGateway(m *Receipt, span wea.Span) bool {
 	return ok && r.Sees(wea.ProtocolCBEM, span, senders...)
 }
 
-// SeesReceipts reports whether the evidence would show the CMAC that the sender of a CBEM message received.
+// SeesReceipts reports whether the evidence would show the CMAC that the sender of a CBEM message received, or that
+// another gateway still at work received and handed over to it.
 func (r *Result) SeesReceipts(x *Exchange, span wea.Span) bool {
-	ids, ok := across(r.parties.gatewaySenders.up, []string{x.Sender})
-	return ok && r.Sees(wea.ProtocolCMAC, span, ids...)
+	return r.seesReceipts(x, span, r.Sees)
+}
+
+func (r *Result) seesReceipts(x *Exchange, span wea.Span, sees func(wea.Protocol, wea.Span, ...string) bool) bool {
+	senders := slices.DeleteFunc(slices.Clone(r.parties.senders), func(sender string) bool {
+		return sender != x.Sender && !r.coverage.Covers(wea.ProtocolCBEM, sender, wea.Span{From: span.From, To: span.From})
+	})
+	ids, ok := across(r.parties.gatewaySenders.up, addNew(senders, x.Sender))
+	return ok && sees(wea.ProtocolCMAC, span, ids...)
 }
 
 // SeesRequests reports whether the evidence would show the CBEM that the CBC behind a write received.

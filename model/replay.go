@@ -8,6 +8,7 @@ import (
 
 	"auditor/model/internal/clock"
 	"auditor/model/internal/coverage"
+	"auditor/model/internal/match"
 	"auditor/model/wea"
 )
 
@@ -44,25 +45,37 @@ type Result struct {
 	sites    *sites                        // nil without an inventory
 	extents  [wea.ProtocolAir + 1]wea.Span // by link, and at zero for all
 	end      time.Time
+	sight    map[wea.Ref]match.Sight // of the requests and writes whose cause the evidence may lack
 	byID     map[string]*Lifecycle
 }
 
 // Replay takes settled evidence, which it leaves unchanged. The inventory may be nil.
 func Replay(ev *wea.Evidence, policy *wea.Policy, cells *wea.Inventory) *Result {
 	r := newResult(ev, policy)
+	r.sites = newSites(cells, r.Evidence.PWS)
+	r.matchAll()
+	// Only matching shows which sites the evidence lacks. What they sent is then matched again, more warily.
+	if sight, doubtful := r.blindSpots(); doubtful {
+		indexed := r.sites
+		r = newResult(ev, policy)
+		r.sites, r.sight = indexed, sight
+		r.matchAll()
+	}
+	r.measureReach()
+	r.runHandsets()
+	return r
+}
+
+func (r *Result) matchAll() {
 	r.readGatewayLinks()
 	r.matchRequests()
 	r.matchCancels()
-	r.sites = newSites(cells, r.Evidence.PWS)
 	r.matchWrites()
 	r.followWrites()
 	r.settleRadixes()
 	r.placeTransmissions()
 	r.nameLifecycles()
 	r.learnParties()
-	r.measureReach()
-	r.runHandsets()
-	return r
 }
 
 func newResult(ev *wea.Evidence, policy *wea.Policy) *Result {

@@ -31,7 +31,7 @@ func (r *Result) matchRequests() {
 		if !x.IsRequest() {
 			continue
 		}
-		effect := match.Effect{Record: &x.Record, Echo: -1, Lane: x.Sender + " " + x.To, Faint: !x.ID.IsWEA() && x.ID != 0 && x.Info == nil}
+		effect := match.Effect{Record: &x.Record, Echo: -1, Lane: x.To, Sight: r.sight[x.Ref]}
 		if len(x.Texts()) > 0 {
 			effect.Print = textPrint(x.ID, x.Texts()[0])
 		}
@@ -128,12 +128,12 @@ func (s slot) hint(x *Exchange) (against float64) {
 	if x.Info == nil {
 		return 0
 	}
-	if !slices.Equal(wea.Counties(s.Order.Areas), wea.Counties(x.Areas())) {
+	if sent := wea.Counties(x.Areas()); len(sent) > 0 && len(s.Order.Areas) > 0 && !slices.Equal(wea.Counties(s.Order.Areas), sent) {
 		against++
 	}
 	if !slices.ContainsFunc(radixes, func(radix int) bool {
 		schedule, ok := readSchedule(x.Info, radix)
-		return ok && schedule.fits(x.Time, s.Alert.Expires)
+		return ok && (schedule.Count == 0 || s.Alert.IsMonthlyTest() || schedule.fits(x.Time, s.Alert.Expires))
 	}) {
 		against++
 	}

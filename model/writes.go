@@ -25,6 +25,7 @@ func (r *Result) matchWrites() {
 	for _, b := range bursts {
 		effect := match.Effect{
 			Record: &b.first.Record, Print: textPrint(b.first.ID, b.text), Ended: firstStop(b), Echo: -1, Faint: len(b.writes) == 0,
+			Sight: r.sight[b.first.Ref],
 		}
 		if b.first.Protocol.FromCBC() {
 			effect.Lane = b.first.From
@@ -37,16 +38,21 @@ func (r *Result) matchWrites() {
 	problem.Compare = func(in, b int) match.Diff { return instructions[in].compare(bursts[b]) }
 	problem.Hint = func(in, b int) float64 { return r.writeHint(instructions[in], bursts[b]) }
 
-	adopter := writeAdopter{result: r, of: map[*burst]*Delivery{}}
+	adopter := writeAdopter{result: r, of: map[*burst]*Delivery{}, matched: map[wea.Key][]*Delivery{}}
+	var unmatched []*burst
 	for i, pair := range match.Solve(&problem) {
 		b := bursts[i]
 		foreign := !b.first.ID.IsWEA() || b.first.ID.IsCarriers()
 		if pair.Cause >= 0 && (!foreign || pair.Diff&match.Text == 0 && b.text != "" || pair.Diff&match.ID == 0) {
 			in := instructions[pair.Cause]
 			in.Delivery.addBurst(b, in, basisOf(pair, "write"))
+			adopter.matched[b.first.Key] = append(adopter.matched[b.first.Key], in.Delivery)
 		} else if b.first.ID.IsWEA() {
-			adopter.adopt(b)
+			unmatched = append(unmatched, b)
 		}
+	}
+	for _, b := range unmatched {
+		adopter.adopt(b)
 	}
 }
 
@@ -126,7 +132,7 @@ func (r *Result) writeHint(in *Instruction, b *burst) (against float64) {
 		against += textDistance(in.Texts.In(FormFor(w.Radio)), b.text)
 	}
 	if len(in.Shapes) > 0 && FormFor(w.Radio) == Long && w.Lacks(wea.FieldCoordinates) {
-		against++
+		against += 0.5 // some CBCs never send any
 	}
 	if x := in.Request; x != nil && x.Info != nil && !slices.ContainsFunc(radixes, func(radix int) bool {
 		s, ok := readSchedule(x.Info, radix)
@@ -156,13 +162,20 @@ func (d *Delivery) addBurst(b *burst, in *Instruction, why basis) {
 
 // writeAdopter makes alerts of the WEA writes that nothing upstream explains.
 type writeAdopter struct {
-	result *Result
-	recent []*Lifecycle
-	of     map[*burst]*Delivery
+	result  *Result
+	recent  []*Lifecycle
+	of      map[*burst]*Delivery
+	matched map[wea.Key][]*Delivery
 }
 
 func (a *writeAdopter) adopt(b *burst) {
 	d, w := a.of[b.previous], b.first
+	// Its serial number ties it to a write of the same moment whose request is in the evidence: it is the other text.
+	for _, other := range a.matched[w.Key] {
+		if first := other.Transmissions[0].First; w.Time.Sub(first.Time).Abs() <= burstGap && !slices.Contains(other.Radios(), w.Radio) {
+			d = other
+		}
+	}
 	if d == nil {
 		a.recent = slices.DeleteFunc(a.recent, func(l *Lifecycle) bool { return w.Time.Sub(l.First.Time) > Patience })
 		d = a.deliveryFor(w)

@@ -44,7 +44,7 @@ func cancelNotForwarded(j *judge, d *model.Delivery) {
 		if len(d.Transmissions) > 0 && j.State(d) != model.NotObserved {
 			span.From = alert.Ending.Time // the network's evidence shows that nothing had stopped it before
 		}
-		if !j.SeesGateway(alert.Ending, span) {
+		if !j.SeesGateway(alert.Ending, span) || j.mayBeResend(alert.Ending) {
 			j.unseen(ofDelivery(d), "The evidence does not show whether the gateway cancelled the %s broadcast.", language(d)).cite(receipt(alert.Ending))
 			continue
 		}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"auditor/model"
 	"auditor/model/wea"
@@ -55,6 +56,8 @@ func alertNotForwarded(j *judge, d *model.Delivery) {
 	switch {
 	case len(d.Transmissions)+len(d.Cancels)+len(d.StrayStops) > 0:
 		j.unseen(ofDelivery(d), "The %s request is not in the evidence, but later messages show that it was sent.", language(d)).cite(receipt(m))
+	case j.mayBeResend(m) && (d.Alert.FirstRequest() == nil || d.Alert.FirstRequest().Time.Before(m.Time)):
+		j.unseen(ofDelivery(d), "The gateway did not forward the %s text, but this may be a resend of an alert that it had forwarded.", language(d)).cite(receipt(m))
 	case !j.SeesGateway(m, j.Wait(d)) || unretrieved && !j.SeesAnswer(&m.Record, wea.ProtocolCMAC):
 		j.unseen(ofDelivery(d), "The evidence does not show whether the gateway forwarded the %s text.", language(d)).cite(receipt(m))
 	default:
@@ -65,6 +68,16 @@ func alertNotForwarded(j *judge, d *model.Delivery) {
 		j.flag(ofDelivery(d), "The gateway never asked the CBC to broadcast the %s text.%s", language(d), remark).
 			versus(fmt.Sprint("CBS Request with identifier ", d.Order.ID), "none").at(m.Gateways()...).cite(receipt(m), otherRequest(d))
 	}
+}
+
+// mayBeResend reports whether a CMAC message may have been received, and acted on, before and out of the evidence's sight.
+func (j *judge) mayBeResend(m *model.Receipt) bool {
+	sent, _ := wea.ParseDateTime(m.Sent)
+	if m.Time.Sub(sent) < 2*time.Second || m.Time.Sub(sent) > time.Hour {
+		return false
+	}
+	since := wea.Span{From: sent, To: m.Time}
+	return !j.SeesAllReceipts(since) || j.SiteUnseen(since)
 }
 
 func otherRequest(d *model.Delivery) exhibit {
@@ -118,7 +131,7 @@ func unsolicitedRequest(j *judge, d *model.Delivery, x *model.Exchange) {
 	if d.Alert.IsMonthlyTest() {
 		span = span.Including(x.Time.Add(-model.Day))
 	}
-	seen := j.SeesReceipts(x, span) || j.unauthorized(x) && j.SeesAllReceipts(span)
+	seen := j.SeesReceipts(x, span) && !j.SiteUnseen(span) || j.unauthorized(x) && j.SeesAllReceipts(span)
 	if !seen {
 		j.unseen(ofDelivery(d), "No CMAC message explains this request, but the evidence may not hold the one that caused it.").at(x.Sender).cite(exchange(x))
 		return
@@ -146,6 +159,9 @@ func cbemDuplicate(j *judge, d *model.Delivery, x *model.Exchange) {
 	first := x.Duplicates
 	if first == nil {
 		return
+	}
+	if first.Sender != x.Sender && !j.SeesAllReceipts(model.Before(x.Time)) {
+		return // the second gateway may have had a look-alike of its own
 	}
 	if first.Sender != x.Sender && len(d.Transmissions) <= 1 {
 		j.note(ofDelivery(d), "Two gateways each asked one CBC to broadcast the %s text. No second serial number was seen.", language(d)).

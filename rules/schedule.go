@@ -40,8 +40,12 @@ func cbemScheduleDiffers(j *judge, l *model.Lifecycle) {
 	if english == nil || spanish == nil {
 		return
 	}
-	// Without CMAC, only a request that follows at once is surely the same alert's.
-	if l.Receipt == nil && (len(english.Requests) == 0 || len(spanish.Requests) == 0 || spanish.Requests[0].Time.Sub(english.Requests[0].Time).Abs() > time.Second) {
+	// Without CMAC, only a request that follows at once is surely the same alert's; with it, a late one may be a look-alike's.
+	if len(english.Requests) == 0 || len(spanish.Requests) == 0 {
+		return
+	}
+	apart := spanish.Requests[0].Time.Sub(english.Requests[0].Time).Abs()
+	if l.Receipt == nil && apart > time.Second || l.Receipt != nil && apart > model.Patience && !j.SeesGateway(l.Receipt, wea.Span{From: l.First.Time, To: l.First.Time.Add(apart)}) {
 		return
 	}
 	for _, es := range spanish.Requests {

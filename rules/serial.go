@@ -81,6 +81,11 @@ func secondSerial(j *judge, t *model.Transmission, otherText bool) {
 	if apart != otherText || !apart && a != nil && b != nil && a.Request != b.Request && a.Form == b.Form && a.Request != nil && b.Request != nil {
 		return
 	}
+	// It may be a look-alike's, if the evidence could have missed that one's request.
+	if span := (wea.Span{From: twin.First.Time, To: t.First.Time}); j.Has(wea.ProtocolCBEM) && !j.Sees(wea.ProtocolCBEM, span) && !j.SeesAllReceipts(span) ||
+		!j.Has(wea.ProtocolCBEM) && j.Has(wea.ProtocolCMAC) && !j.SeesAllReceipts(span) {
+		return
+	}
 	var f *draft
 	if apart {
 		f = j.flag(ofDelivery(d), "The CBC gave the long and short %s texts different serial numbers, %d and %d, so a phone that changes radio alerts twice.",

@@ -133,7 +133,7 @@ func broadcastUnsolicited(j *judge, d *model.Delivery) {
 	if slices.ContainsFunc(j.Reports, func(m *wea.PWS) bool { return m.Kind == wea.Restart && span.Contains(m.Time) }) || w.Lists().Node != "" {
 		span = span.Including(span.To.Add(-model.Day))
 	}
-	seen := j.SeesRequests(w.PWS, span)
+	seen := j.SeesRequests(w.PWS, span) && !j.SiteUnseen(span)
 	if !j.Has(wea.ProtocolCBEM) {
 		if d.Alert.IsMonthlyTest() {
 			span = span.Including(span.To.Add(-model.Day))

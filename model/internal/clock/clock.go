@@ -53,7 +53,7 @@ type Sample struct {
 func (s Sample) delay() time.Duration { return s.Effect.Time.Sub(s.Cause.Time) }
 
 // Estimate finds, for each pair of clocks, the offset under which most effects promptly follow a cause.
-func (c *Clocks) Estimate(samples []Sample) {
+func (c *Clocks) Estimate(samples []Sample, effects []*wea.Record) {
 	byPair := map[pair][]Sample{}
 	for _, s := range samples {
 		p := pair{Name(s.Cause), Name(s.Effect)}
@@ -68,9 +68,10 @@ func (c *Clocks) Estimate(samples []Sample) {
 			agreeing[s.Effect] = true
 		}
 	}
+	all := samples
 	for p, samples := range byPair {
 		slices.SortStableFunc(samples, func(a, b Sample) int { return cmp.Compare(a.delay(), b.delay()) })
-		if offset, ok := estimate(samples, agreeing); ok {
+		if offset, ok := estimate(samples, agreeing, func(best []Sample) bool { return typical(best, all, effects, agreeing) }); ok {
 			c.offsets[p] = offset
 			c.worst = max(c.worst, offset.Abs())
 		}
@@ -78,7 +79,7 @@ func (c *Clocks) Estimate(samples []Sample) {
 }
 
 // estimate takes the samples of one pair of clocks, sorted by delay.
-func estimate(samples []Sample, agreeing map[*wea.Record]bool) (time.Duration, bool) {
+func estimate(samples []Sample, agreeing map[*wea.Record]bool, typical func([]Sample) bool) (time.Duration, bool) {
 	resolution := Resolution(samples[0].Cause, samples[0].Effect)
 	var asStamped tally
 	for _, s := range samples {
@@ -93,13 +94,33 @@ func estimate(samples []Sample, agreeing map[*wea.Record]bool) (time.Duration, b
 	zone := least.Round(15 * time.Minute)
 	likeZone := zone != 0 && (least-zone).Abs() <= 5*time.Second
 	switch {
-	case count <= asStamped.count() || !unexplained:
+	case count <= asStamped.count() || !unexplained || !typical(best):
 	case least < -resolution && (least >= -prompt || count >= 6 || likeZone && count >= 2):
 		return -least, true
 	case least > prompt && likeZone && count >= 4 && asStamped.count() == 0:
 		return -zone, true
 	}
 	return 0, asStamped.count() > 0
+}
+
+// typical reports whether some samples are most of the effects that lack a cause on their clock, while the causes'
+// source ran. A skewed clock shifts them all; a resent message is only one.
+func typical(samples, all []Sample, effects []*wea.Record, agreeing map[*wea.Record]bool) bool {
+	first, shifted := samples[0], map[*wea.Record]bool{}
+	// A redundant site's causes are in another file, on much the same clock.
+	for _, s := range all {
+		if (s.delay()-first.delay()).Abs() <= 2*jitter && Name(s.Effect) == Name(first.Effect) {
+			shifted[s.Effect] = true
+		}
+	}
+	source, rest := first.Cause.Source.Current(), 0
+	ran := wea.Span{From: source.First.Add(first.delay()), To: source.Last.Add(first.delay())}
+	for _, e := range effects {
+		if ran.Contains(e.Time) && !agreeing[e] && !shifted[e] && Name(e) == Name(first.Effect) {
+			rest++
+		}
+	}
+	return rest <= len(shifted)
 }
 
 // densest is the run of samples, no wider than width, that pairs the most messages; the nearest to zero wins a tie.

@@ -61,13 +61,21 @@ func (m *Map) whole(link wea.Protocol, node string, near wea.Span, include func(
 		if p.Overlaps(near) && shows(p) {
 			spans = append(spans, subtract(p.Span, p.holesIn(link, node, near))...)
 		}
+		// A loss between two files shows that they do not meet, so there any connection's hole counts.
 		for _, q := range p.next {
-			if seam := (wea.Span{From: p.To, To: q.From}); q.From.After(p.To) && seam.Overlaps(near) && shows(p) && shows(q) {
-				spans = append(spans, subtract(seam, append(p.holesIn(link, node, near), q.holesIn(link, node, near)...))...)
+			if seam := (wea.Span{From: p.To, To: q.From}); bridges(link, seam) && seam.Overlaps(near) && shows(p) && shows(q) {
+				spans = append(spans, subtract(seam, append(p.holesIn(link, "", seam), q.holesIn(link, "", seam)...))...)
 			}
 		}
 	}
 	return merge(spans)
+}
+
+// bridges reports whether a seam between two files that join is covered. Of a core node's thousands of associations
+// most are idle, so numbers that continue on some say nothing of a long gap in the rest.
+func bridges(link wea.Protocol, seam wea.Span) bool {
+	length := seam.To.Sub(seam.From)
+	return length > 0 && (length < longestSeam || !link.ToBaseStation())
 }
 
 func (p *piece) holesIn(link wea.Protocol, node string, near wea.Span) []*wea.Hole {

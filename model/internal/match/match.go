@@ -5,6 +5,7 @@ package match
 
 import (
 	"math/bits"
+	"slices"
 	"time"
 
 	"auditor/model/internal/clock"
@@ -50,7 +51,20 @@ type Effect struct {
 	Echo int
 	// Faint is an effect seen only far downstream, so that only an exact match says anything.
 	Faint bool
+	Sight Sight
 }
+
+// Sight is whether the evidence would hold an effect's true cause. Where it may not, a look-alike's is not pressed on it.
+type Sight uint8
+
+// The degrees of sight.
+const (
+	Clear Sight = iota
+	// Partial is for an effect just after the start of the evidence, or a hole in it.
+	Partial
+	// Foreign is for an effect of a site whose earlier link is not in the evidence.
+	Foreign
+)
 
 // Problem is one node's input and output, each sorted by time.
 type Problem struct {
@@ -107,7 +121,13 @@ var tiers = []tier{
 
 // Solve returns a pair for each effect.
 func Solve(p *Problem) []Pair {
-	p.Clocks.Estimate(p.samples())
+	var effects []*wea.Record
+	for _, e := range p.Effects {
+		if e.Echo < 0 && !e.Faint {
+			effects = append(effects, e.Record)
+		}
+	}
+	p.Clocks.Estimate(p.samples(), effects)
 	pairs, ok := p.solveByLane()
 	if !ok {
 		pairs = p.solve(func(*Effect) bool { return true })
@@ -204,8 +224,10 @@ func (p *Problem) samples() []clock.Sample {
 		}
 	}
 	var samples []clock.Sample
+	// With no effect in clear sight, the likelier reason is a clock that is out.
+	someClear := slices.ContainsFunc(p.Effects, func(e Effect) bool { return e.Sight == Clear })
 	for _, e := range p.Effects {
-		if e.Echo >= 0 || e.Faint {
+		if e.Echo >= 0 || e.Faint || e.Sight == Foreign || e.Sight == Partial && someClear {
 			continue
 		}
 		causes := byPrint[e.Print]

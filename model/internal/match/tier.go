@@ -126,13 +126,20 @@ func (s *solver) candidates(t tier, anchors []anchor, effect int) []edge {
 		if !possible || delay > limit || slices.ContainsFunc(edges, func(x edge) bool { return x.cause == a.cause }) {
 			continue
 		}
+		early := delay < -clock.Resolution(a.Record, e.Record)
+		// Out of clear sight, only a cause that is owed an effect may have a wrong one, and only a plain twin a second.
+		second := (t.repeats || c.Spare) && (diff != 0 || delay > budget)
+		if e.Sight != Clear && (second || diff != 0 && delay > budget || (t.repeats || c.Spare) && s.Hint(a.cause, effect) >= 1) ||
+			e.Sight == Foreign && (early || diff&(Area|Text) != 0) {
+			continue
+		}
 		// The small second term keeps causes in order when one Resume releases them all.
 		share, wait := delay.Seconds()/max(limit, minute).Seconds(), e.Time.Sub(c.Anchors[0].Time).Hours()
 		cost := slowest*share*share + min(wait*wait, 1) + wrongCost*float64(diff.Count())
-		if c.Spare {
+		if c.Spare || e.Sight == Foreign {
 			cost += spareCost
 		}
-		if delay < -clock.Resolution(a.Record, e.Record) {
+		if early {
 			cost += earlyCost
 		}
 		edges = append(edges, edge{a.cause, diff, cost})

@@ -1,0 +1,201 @@
+package main
+
+import (
+	"cmp"
+	"flag"
+	"fmt"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"auditor/ingest"
+	"auditor/model"
+	"auditor/model/wea"
+	"auditor/rules"
+	"auditor/samples/simulator/internal/scenario"
+	"auditor/samples/simulator/internal/sim"
+)
+
+var rounds = flag.Int("rounds", 1, "run each property on this many times as many seeds")
+
+// played is a scenario's evidence on disk, and what really happened.
+type played struct {
+	*sim.Scenario
+	truth  *sim.Truth
+	files  []string
+	policy *wea.Policy
+	cells  *wea.Inventory
+}
+
+func play(t *testing.T, s *sim.Scenario) *played {
+	t.Helper()
+	p, dir := &played{Scenario: s}, t.TempDir()
+	var err error
+	if p.truth, err = s.Run(filepath.Join(dir, "evidence")); cmp.Or(err, scenario.WriteSettings(s, dir)) != nil {
+		t.Fatal("cannot write the scenario: ", err)
+	}
+	if p.policy, err = ingest.ReadPolicy(filepath.Join(dir, "policy.toml"), nil); err != nil {
+		t.Fatal(err)
+	}
+	if s.Inventory {
+		if p.cells, _, err = ingest.ReadCells(filepath.Join(dir, "cells.csv")); err != nil {
+			t.Fatal(err)
+		}
+	}
+	err = filepath.WalkDir(filepath.Join(dir, "evidence"), func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			p.files = append(p.files, path)
+		}
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
+
+func (p *played) audit(t *testing.T, files []string) ([]model.Alert, []rules.Finding) {
+	t.Helper()
+	ev, _, err := ingest.Read(t.Context(), files, ingest.Options{Policy: p.policy})
+	if err != nil {
+		t.Fatal(err)
+	}
+	ev.Settle()
+	r := model.Replay(ev, p.policy, p.cells)
+	return r.Alerts(), rules.Check(r, p.policy)
+}
+
+func (p *played) checkFindings(t *testing.T, findings []rules.Finding) {
+	t.Helper()
+	var found []sim.Finding
+	for _, f := range findings {
+		if f.Severity != wea.SeverityNotice {
+			found = append(found, sim.Finding{Rule: f.Rule, Alert: f.Alert, Language: f.Language})
+		}
+	}
+	for _, difference := range p.truth.CheckFindings(found) {
+		t.Error(difference)
+	}
+}
+
+func (p *played) checkNoAccusation(t *testing.T, how string, files []string) {
+	t.Helper()
+	if len(files) == 0 {
+		return
+	}
+	_, findings := p.audit(t, files)
+	for _, f := range findings {
+		if f.Severity != wea.SeverityNotice && f.Rule != "evidence-gap" && f.Rule != "input-unreadable" {
+			t.Errorf("%s: %s on %s at %s: %s", how, f.Rule, f.AlertID, f.Time.Format(time.TimeOnly), f.Message)
+		}
+	}
+}
+
+// eachSeed covers one site, two active sites and a failover in every four seeds.
+func eachSeed(t *testing.T, seeds int, property func(*testing.T, *played, *rand.Rand)) {
+	for seed := range uint64(seeds * *rounds) {
+		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
+			t.Parallel()
+			property(t, play(t, scenario.Random(seed)), rand.New(rand.NewPCG(seed, 1)))
+		})
+	}
+}
+
+func TestCorrectTrafficGivesNoFinding(t *testing.T) {
+	eachSeed(t, 40, func(t *testing.T, p *played, _ *rand.Rand) {
+		alerts, findings := p.audit(t, p.files)
+		p.checkFindings(t, findings)
+		found := make([]sim.Alert, len(alerts))
+		for i, a := range alerts {
+			found[i].Number = a.Number
+			for _, b := range a.Broadcasts {
+				found[i].Broadcasts = append(found[i].Broadcasts, sim.Broadcast{
+					Language: b.Language, State: string(b.State), ID: uint16(b.MessageID), Serial: uint16(b.Serial),
+					Latency: *cmp.Or(b.Latency.Total, new(time.Duration)),
+				})
+			}
+		}
+		for _, difference := range p.truth.CheckAlerts(found) {
+			t.Error(difference)
+		}
+	})
+}
+
+func TestOneFaultGivesExactlyItsFinding(t *testing.T) {
+	for i, fault := range sim.Faults() {
+		for round := range 2 * *rounds {
+			seed := uint64(i + 101*round)
+			t.Run(fmt.Sprint(fault, "/seed=", seed), func(t *testing.T) {
+				t.Parallel()
+				s, err := scenario.Faulty(seed, fault)
+				if err != nil {
+					t.Fatal(err)
+				}
+				p := play(t, s)
+				_, findings := p.audit(t, p.files)
+				p.checkFindings(t, findings)
+			})
+		}
+	}
+}
+
+func TestDroppingAFileAccusesNobody(t *testing.T) {
+	eachSeed(t, 16, func(t *testing.T, p *played, _ *rand.Rand) {
+		for i, file := range p.files {
+			p.checkNoAccusation(t, "without "+shortName(file), slices.Delete(slices.Clone(p.files), i, i+1))
+		}
+	})
+}
+
+func shortName(file string) string {
+	_, name, _ := strings.Cut(file, "evidence"+string(os.PathSeparator))
+	return name
+}
+
+func TestDroppingTimeAccusesNobody(t *testing.T) {
+	eachSeed(t, 16, func(t *testing.T, p *played, random *rand.Rand) {
+		for range 12 {
+			// An edge in the middle of an alert's messages is the hardest.
+			edge := p.Messages[random.IntN(len(p.Messages))].At.Add(time.Duration(random.IntN(1500)-200) * time.Millisecond)
+			length := time.Duration(61+random.IntN(600)) * time.Second
+			gone := []wea.Span{
+				{From: p.Start.Add(-time.Hour), To: edge}, {From: edge, To: p.End.Add(time.Hour)},
+				{From: edge, To: edge.Add(length)}, {From: edge.Add(-length), To: edge},
+			}[random.IntN(4)]
+			only, how, dir := random.IntN(2*len(p.files)), "every file", t.TempDir()
+			var files []string
+			for i, file := range p.files {
+				if only < len(p.files) && i != only {
+					files = append(files, file)
+					continue
+				}
+				if i == only {
+					how = shortName(file)
+				}
+				files = append(files, cut(t, file, gone, filepath.Join(dir, shortName(file)))...)
+			}
+			p.checkNoAccusation(t, fmt.Sprintf("%s without %s to %s", how, gone.From.Format("15:04:05.000"), gone.To.Format("15:04:05.000")), files)
+		}
+	})
+}
+
+func TestOrderOfFilesChangesNothing(t *testing.T) {
+	for i, fault := range sim.Faults()[:8] {
+		s, err := scenario.Faulty(uint64(i), fault)
+		if err != nil {
+			t.Fatal(err)
+		}
+		p := play(t, s)
+		alerts, findings := p.audit(t, p.files)
+		rand.New(rand.NewPCG(uint64(i), 2)).Shuffle(len(p.files), func(a, b int) { p.files[a], p.files[b] = p.files[b], p.files[a] })
+		if againAlerts, againFindings := p.audit(t, p.files); !reflect.DeepEqual(alerts, againAlerts) || !reflect.DeepEqual(findings, againFindings) {
+			t.Errorf("%s: the audit differs in the order %q", fault, p.files)
+		}
+	}
+}
