@@ -10,6 +10,7 @@ import (
 
 	"auditor/model"
 	"auditor/model/wea"
+	"auditor/reports/internal/words"
 	"auditor/store"
 )
 
@@ -76,7 +77,7 @@ func (p *auditPage) tally() (phrases []phrase) {
 		}
 	}
 	if p.waived > 0 {
-		phrases = append(phrases, plainly(grouped(p.waived)+" waived"), plainly(", "))
+		phrases = append(phrases, plainly(words.Grouped(p.waived)+" waived"), plainly(", "))
 	}
 	return phrases[:len(phrases)-1]
 }
@@ -195,7 +196,7 @@ func (p *auditPage) alerts() {
 			kinds = append(kinds, Count(n, kind[1]))
 		}
 	}
-	about := grouped(len(p.Alerts))
+	about := words.Grouped(len(p.Alerts))
 	if len(p.Alerts) == 0 {
 		about = "none"
 	}
@@ -226,12 +227,12 @@ func (p *auditPage) alerts() {
 }
 
 func (d delivery) describe() phrase {
-	text := fmt.Sprintf("%s owed, %s broadcast", grouped(d.owed), grouped(d.delivered))
+	text := fmt.Sprintf("%s owed, %s broadcast", words.Grouped(d.owed), words.Grouped(d.delivered))
 	if d.notBroadcast > 0 {
-		text += ", " + grouped(d.notBroadcast) + " not broadcast"
+		text += ", " + words.Grouped(d.notBroadcast) + " not broadcast"
 	}
 	if d.notObserved > 0 {
-		text += ", " + grouped(d.notObserved) + " not observed"
+		text += ", " + words.Grouped(d.notObserved) + " not observed"
 	}
 	if d.notBroadcast > 0 {
 		return inkYellow.of(text)
@@ -275,9 +276,9 @@ func (p *auditPage) latency() {
 		if len(stage.sorted) == 0 {
 			continue
 		}
-		row := []phrase{plainly(stage.title), plainly(grouped(len(stage.sorted)))}
+		row := []phrase{plainly(stage.title), plainly(words.Grouped(len(stage.sorted)))}
 		for _, q := range []float64{0.5, 0.95, 1} {
-			figure := plainly(lasting(stage.quantile(q)))
+			figure := plainly(words.Lasting(stage.quantile(q)))
 			if stage.budget > 0 && stage.quantile(q) > stage.budget {
 				figure.ink = inkYellow
 			}
@@ -303,7 +304,7 @@ func (p *auditPage) waivers() {
 	if len(p.Waivers) == 0 {
 		return
 	}
-	p.heading("Waivers", say("%s in %s", grouped(len(p.Waivers)), p.Policy.File))
+	p.heading("Waivers", say("%s in %s", words.Grouped(len(p.Waivers)), p.Policy.File))
 	g := newGrid("llww")
 	// One that matches nothing needs attention, so it is never left out.
 	room := p.limit(len(p.Waivers), 5)

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"auditor/model/wea"
+	"auditor/reports/internal/words"
 	"auditor/rules"
 )
 
@@ -20,7 +21,7 @@ func (p *auditPage) findings() {
 		about = "none"
 	}
 	if p.OnlyNew {
-		about = strings.TrimSpace(fmt.Sprintf("%s (%s reported before)", about, grouped(p.Earlier)))
+		about = strings.TrimSpace(fmt.Sprintf("%s (%s reported before)", about, words.Grouped(p.Earlier)))
 	}
 	p.heading("Findings", plainly(about))
 	listed, rest := p.Findings, []rules.Finding(nil)
@@ -87,7 +88,7 @@ func (p *auditPage) countByRule(findings []rules.Finding, more bool) {
 		slices.Sort(names)
 		for i, name := range names {
 			if counts[name] > 1 {
-				names[i] = fmt.Sprintf("%s (%s)", name, grouped(counts[name]))
+				names[i] = fmt.Sprintf("%s (%s)", name, words.Grouped(counts[name]))
 			}
 		}
 		lead := Count(total, string(severity))

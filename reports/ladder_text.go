@@ -11,6 +11,7 @@ import (
 
 	"auditor/model"
 	"auditor/model/wea"
+	"auditor/reports/internal/words"
 	"auditor/rules"
 )
 
@@ -236,7 +237,7 @@ func broadcastFacts(b *model.Broadcast, received time.Time) string {
 		facts = append(facts, fmt.Sprintf("serial %d", b.Serial))
 	}
 	if b.Latency.Total != nil {
-		facts = append(facts, "written "+lasting(*b.Latency.Total)+" after receipt")
+		facts = append(facts, "written "+words.Lasting(*b.Latency.Total)+" after receipt")
 	}
 	if b.Latency.InDoubt {
 		facts = append(facts, "by clocks that disagree")
@@ -253,17 +254,17 @@ func (s *screen) reach(story *model.Story) {
 		if d == nil {
 			return inkFaint.of("-")
 		}
-		return plainly(lasting(*d))
+		return plainly(words.Lasting(*d))
 	}
 	for _, b := range story.Broadcasts {
 		for _, r := range b.Reach {
-			row := []phrase{plainly(b.Language.Name()), plainly(r.Radio.String()), plainly(grouped(r.InArea))}
+			row := []phrase{plainly(b.Language.Name()), plainly(r.Radio.String()), plainly(words.Grouped(r.InArea))}
 			if !r.Observed {
 				g.add(append(row, inkFaint.of("not observed"))...)
 				continue
 			}
 			for _, n := range []int{r.Targeted, r.Confirmed, r.Failed, r.Restarted} {
-				row = append(row, plainly(grouped(n)))
+				row = append(row, plainly(words.Grouped(n)))
 			}
 			g.add(append(row, after(r.HalfConfirmed), after(r.AllConfirmed))...)
 		}

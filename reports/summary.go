@@ -73,21 +73,28 @@ func (s *summary) count(b *model.Broadcast) {
 	if at < 0 {
 		at, s.languages = len(s.languages), append(s.languages, delivery{language: b.Language})
 	}
-	d := &s.languages[at]
+	if s.languages[at].count(b); b.Latency.InDoubt {
+		s.inDoubt++
+	}
+}
+
+func (d *delivery) count(b *model.Broadcast) {
 	if b.Owed {
 		d.owed++
 	}
-	switch b.State {
-	case model.NotBroadcast:
-		d.notBroadcast++
-	case model.NotObserved:
-		d.notObserved++
-	default:
+	switch {
+	case wentOut(b):
 		d.delivered++
+	case b.State == model.NotBroadcast:
+		d.notBroadcast++
+	default:
+		d.notObserved++
 	}
-	if b.Latency.InDoubt {
-		s.inDoubt++
-	}
+}
+
+// wentOut is true also of a broadcast whose state is unknown only because its end was not observed.
+func wentOut(b *model.Broadcast) bool {
+	return b.State != model.NotBroadcast && (b.State != model.NotObserved || !b.Written.IsZero() || !b.Heard.IsZero())
 }
 
 // stageLatencies measures each stage as its rule does, so monthly tests are left out.

@@ -4,6 +4,7 @@ import (
 	"io"
 	"strings"
 
+	"auditor/reports/internal/words"
 	"auditor/store"
 )
 
@@ -32,7 +33,7 @@ func Verification(w io.Writer, dir string, checks []store.Check, t Terminal) err
 	var parts []string
 	for _, condition := range []store.Condition{store.Intact, store.Grown, store.Moved, store.Gone, store.Changed} {
 		if n := counts[condition]; n > 0 {
-			parts = append(parts, grouped(n)+" "+string(condition))
+			parts = append(parts, words.Grouped(n)+" "+string(condition))
 		}
 	}
 	checked := Count(segments, "segment") + " and " + Count(sources, "source file")

@@ -2,11 +2,10 @@ package reports
 
 import (
 	"fmt"
-	"strconv"
 	"strings"
-	"time"
 
 	"auditor/model/wea"
+	"auditor/reports/internal/words"
 	"auditor/rules"
 )
 
@@ -15,42 +14,15 @@ const (
 	toMillisecond = "2006-01-02 15:04:05.000"
 )
 
-// grouped writes a number with commas.
-func grouped(n int) string {
-	s := strconv.Itoa(n)
-	for at := len(s) - 3; at > 0 && s[at-1] != '-'; at -= 3 {
-		s = s[:at] + "," + s[at:]
-	}
-	return s
-}
-
 // Count is a number and a noun that takes -s: "1 file", "1,200 files".
-func Count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return grouped(n) + " " + noun
-}
+func Count(n int, noun string) string { return words.Count(n, noun) }
 
 // firstOf lists up to limit items, and counts the rest.
 func firstOf(items []string, limit int) string {
 	if len(items) > limit {
-		return fmt.Sprintf("%s and %s more", strings.Join(items[:limit], ", "), grouped(len(items)-limit))
+		return fmt.Sprintf("%s and %s more", strings.Join(items[:limit], ", "), words.Grouped(len(items)-limit))
 	}
 	return strings.Join(items, ", ")
-}
-
-// lasting writes a duration to about three figures.
-func lasting(d time.Duration) string {
-	switch {
-	case d.Abs() < 10*time.Second:
-		return fmt.Sprintf("%.2f s", d.Seconds())
-	case d.Abs() < 2*time.Minute:
-		return fmt.Sprintf("%.1f s", d.Seconds())
-	case d.Abs() < 2*time.Hour:
-		return fmt.Sprintf("%.1f min", d.Minutes())
-	}
-	return fmt.Sprintf("%.1f h", d.Hours())
 }
 
 // between writes a span, with the date once if it is within a day.

@@ -245,16 +245,3 @@ func (s *Store) Cells(ctx context.Context) (*wea.Inventory, error) {
 	sites, err := cellTable.read(ctx, s, everything, nil)
 	return &wea.Inventory{File: basis.CellsFile, SHA256: basis.CellsSHA256, Sites: sites}, err
 }
-
-// CMAC gives only the CMAC messages of a span, in order.
-func (s *Store) CMAC(ctx context.Context, span wea.Span) ([]*wea.CMAC, error) {
-	c, err := s.readCatalog(ctx)
-	if err != nil {
-		return nil, err
-	}
-	rows, err := cmacTable.read(ctx, s, during(span, false), c.byID)
-	ev := c.copy()
-	ev.CMAC = pointers(rows)
-	ev.Settle()
-	return ev.CMAC, err
-}

@@ -13,6 +13,7 @@ import (
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/reports"
+	"auditor/store"
 )
 
 func alertLogCommand() *cli.Command {
@@ -112,17 +113,4 @@ func latest(a, b time.Time) time.Time {
 		return b
 	}
 	return a
-}
-
-// replay works from the store's messages, with enough of them to settle all that was received in a span.
-func (e *evidence) replay(ctx context.Context, span wea.Span, cells *wea.Inventory) (*model.Result, error) {
-	_, load, err := e.window(ctx, span)
-	if err != nil {
-		return nil, err
-	}
-	messages, err := e.store.Evidence(ctx, load)
-	if err != nil {
-		return nil, err
-	}
-	return model.Replay(messages, e.policy, cells), nil
 }

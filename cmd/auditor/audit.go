@@ -3,6 +3,8 @@ package main
 import (
 	"context"
 	"io"
+	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/urfave/cli/v2"
@@ -21,12 +23,14 @@ func auditCommand() *cli.Command {
 		Description: `With --store, the paths are added to the store and the report is on all that it holds.
 
 Examples:
-  auditor audit logs/ pws.pcap --cells cells.csv
+  auditor audit logs/ pws.pcap --cells cells.csv --out audit
   auditor audit logs/ --tz America/Chicago --format json
   auditor audit logs/ --store wea --new --fail-on error
   auditor audit --store east --store west --from 7d`,
 		Flags: evidenceFlags(
 			&cli.StringFlag{Name: "format", Value: "text", Usage: "`FORMAT`: text, json or junit"},
+			&cli.StringFlag{Name: "out", Usage: "also write index.html, audit.json and the plots to `DIR`"},
+			zoneFlag(),
 			switchFlag("all", "list everything, where text would fit a screen"),
 			switchFlag("new", "report only what no earlier audit of the store reported"),
 			&cli.StringFlag{Name: "fail-on", Usage: "exit with 1 on a finding of `LEVEL` or worse: error or warning"},
@@ -46,6 +50,10 @@ func runAudit(c *cli.Context) error {
 	if c.Bool("new") && !c.IsSet("store") {
 		return usage(c, "--new needs a --store, which remembers what has been reported")
 	}
+	zone, err := readZone(c)
+	if err != nil {
+		return err
+	}
 	mode := writeIfFree
 	if c.Args().Present() || c.Bool("new") {
 		mode = write
@@ -56,7 +64,17 @@ func runAudit(c *cli.Context) error {
 	}
 	defer e.close()
 
-	a, err := e.report(c.Context, c.Bool("new"), func(a *store.Audit) error { return writeAudit(c, a) })
+	a, err := e.report(c.Context, c.Bool("new"), func(a *store.Audit) error {
+		if dir := c.String("out"); dir != "" {
+			if err := e.writeFolder(c.Context, dir, a, zone); err != nil {
+				return err
+			}
+			if isTerminal(os.Stderr) {
+				defer warn("the full report is %s", filepath.Join(dir, "index.html"))
+			}
+		}
+		return writeAudit(c, a)
+	})
 	switch {
 	case err != nil:
 		return err

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"slices"
 	"syscall"
+	"time"
 
 	"github.com/urfave/cli/v2"
 
@@ -209,39 +210,55 @@ func (e *evidence) auditOf(ctx context.Context, scope store.Scope) (*store.Audit
 	return a, nil
 }
 
-// stories replays some alerts in full. Store.Chain and an audit both give alerts.
-func (e *evidence) stories(ctx context.Context, alerts []model.Alert) ([]model.Story, error) {
-	result := e.replayed
-	if result == nil && len(alerts) > 0 {
-		_, load, err := e.window(ctx, receipts(alerts))
-		if err != nil {
-			return nil, err
-		}
-		messages, err := e.store.Evidence(ctx, load)
-		if err != nil {
-			return nil, err
-		}
-		cells, err := e.inventory(ctx)
-		if err != nil {
-			return nil, err
-		}
-		result = model.Replay(messages, e.policy, cells)
+// stories replays some alerts in full, a week at a time. Store.Chain and an audit both give alerts.
+func (e *evidence) stories(ctx context.Context, alerts []model.Alert) (stories []model.Story, err error) {
+	cells, err := e.inventory(ctx)
+	if err != nil {
+		return nil, err
 	}
-	stories := make([]model.Story, len(alerts))
-	findings := map[string][]rules.Finding{}
-	if len(alerts) > 0 {
+	runs := weeks(alerts)
+	if e.replayed != nil {
+		runs = [][]model.Alert{alerts}
+	}
+	for _, run := range runs {
+		result := e.replayed
+		if result == nil {
+			last := slices.MaxFunc(run, func(a, b model.Alert) int { return a.Horizon.Compare(b.Horizon) })
+			if result, err = e.replay(ctx, receipts(run), last.Horizon, cells); err != nil {
+				return nil, err
+			}
+		}
+		findings := map[string][]rules.Finding{}
 		for _, f := range rules.Check(result, e.policy) {
 			findings[f.AlertID] = append(findings[f.AlertID], f)
 		}
-	}
-	for i, a := range alerts {
-		var ok bool
-		if stories[i], ok = result.Story(a.ID); !ok {
-			return nil, fmt.Errorf("alert %s is in the store's results, but replaying its evidence did not give it", a.ID)
+		for _, a := range run {
+			story, ok := result.Story(a.ID)
+			if !ok {
+				return nil, fmt.Errorf("alert %s is in the store's results, but replaying its evidence did not give it", a.ID)
+			}
+			rules.Mark(&story, findings[a.ID])
+			stories = append(stories, story)
 		}
-		rules.Mark(&stories[i], findings[a.ID])
 	}
 	return stories, nil
+}
+
+// replay works from the store's messages, with enough of them to settle all that was received in a span. It needs none
+// from after until.
+func (e *evidence) replay(ctx context.Context, span wea.Span, until time.Time, cells *wea.Inventory) (*model.Result, error) {
+	_, load, err := e.window(ctx, span)
+	if err != nil {
+		return nil, err
+	}
+	if until.Before(load.To) {
+		load.To = until
+	}
+	messages, err := e.store.Evidence(ctx, load)
+	if err != nil {
+		return nil, err
+	}
+	return model.Replay(messages, e.policy, cells), nil
 }
 
 func receipts(alerts []model.Alert) (span wea.Span) {
@@ -249,11 +266,6 @@ func receipts(alerts []model.Alert) (span wea.Span) {
 		span = span.Including(alerts[i].Received)
 	}
 	return span
-}
-
-// cmac gives the CMAC messages of a span, with their answers and the link tests, in order.
-func (e *evidence) cmac(ctx context.Context, span wea.Span) ([]*wea.CMAC, error) {
-	return e.store.CMAC(ctx, span)
 }
 
 // query gives the whole result of one statement.

@@ -103,8 +103,8 @@ func (f plotFile) write(p reports.Plot) error {
 	return toFile(f.path, func(w io.Writer) error { return p.Write(w, f.format, f.zone) })
 }
 
-// withPlotted gives the audit of what is to be plotted: the span, or with --alert one chain.
-func withPlotted(c *cli.Context, use func(*evidence, *store.Audit) error) error {
+// withAudit gives the audit of what was asked for: the span, or with --alert one chain.
+func withAudit(c *cli.Context, use func(*evidence, *store.Audit) error) error {
 	return withEvidence(c, c.Args().Slice(), func(e *evidence) error {
 		if !c.IsSet("alert") {
 			a, err := e.audit(c.Context)
@@ -139,7 +139,7 @@ func plotAudit(plot func(*store.Audit) reports.Plot) cli.ActionFunc {
 		if err != nil {
 			return err
 		}
-		return withPlotted(c, func(_ *evidence, a *store.Audit) error { return out.write(plot(a)) })
+		return withAudit(c, func(_ *evidence, a *store.Audit) error { return out.write(plot(a)) })
 	}
 }
 
@@ -158,7 +158,7 @@ func plotReach(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	return withPlotted(c, func(e *evidence, a *store.Audit) error {
+	return withAudit(c, func(e *evidence, a *store.Audit) error {
 		stories, err := e.stories(c.Context, latestAlerts(slices.DeleteFunc(a.Alerts, func(alert model.Alert) bool {
 			return !slices.ContainsFunc(alert.Broadcasts, func(b model.Broadcast) bool { return len(b.Reach) > 0 })
 		})))
@@ -180,7 +180,7 @@ func plotMap(c *cli.Context) error {
 	if !known {
 		return usage(c, "--language is %q, and must be en or es", c.String("language"))
 	}
-	return withPlotted(c, func(e *evidence, a *store.Audit) error {
+	return withAudit(c, func(e *evidence, a *store.Audit) error {
 		if out.format == "geojson" {
 			stories, err := e.stories(c.Context, latestAlerts(a.Alerts))
 			if err != nil {

@@ -1,0 +1,137 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/urfave/cli/v2"
+	"golang.org/x/sync/errgroup"
+
+	"auditor/model"
+	"auditor/model/wea"
+	"auditor/reports"
+	"auditor/store"
+)
+
+func reportCommand() *cli.Command {
+	return &cli.Command{
+		Name:  "report",
+		Usage: "write an incident report, a nightly report or the alert log",
+		Description: `Examples:
+  auditor report incident logs/ pws.pcap --alert b440b6c8 --out incident.pdf
+  auditor report nightly --store wea --out tonight.html
+  auditor report alert-log --store wea --out alerts.xlsx`,
+		Action: func(c *cli.Context) error { return usage(c, "name a report: incident, nightly or alert-log") },
+		Subcommands: []*cli.Command{{
+			Name:      "incident",
+			Usage:     "answer a regulator's questions about an alert's chain, a span of time, or all the evidence",
+			ArgsUsage: "[PATH...]",
+			Description: `Examples:
+  auditor report incident logs/ pws.pcap --cells cells.csv --alert b440b6c8 --out incident.pdf
+  auditor report incident --store wea --from 2026-05-14 --to 2026-05-14 --zone America/Chicago --out storm.html`,
+			Flags: evidenceFlags(
+				&cli.StringFlag{Name: "out", Usage: "write to `FILE`: .html or .pdf"},
+				&cli.StringFlag{Name: "alert", Usage: "report on the chain of the alert with this `NUMBER` or ID"},
+				zoneFlag()),
+			Action: runIncident,
+		}, {
+			Name:      "nightly",
+			Usage:     "sum up the last 24 hours of the evidence, or --from and --to, with the trend over all of it",
+			ArgsUsage: "[PATH...]",
+			Description: `Examples:
+  auditor report nightly --store wea --out tonight.html
+  auditor report nightly --store wea --from 7d --out week.md`,
+			Flags:  evidenceFlags(&cli.StringFlag{Name: "out", Usage: "write to `FILE`: .html or .md"}, zoneFlag()),
+			Action: runNightly,
+		}, alertLogCommand()},
+	}
+}
+
+// reportWriter settles where and how a report is written, before any evidence is read.
+func reportWriter(c *cli.Context, formats ...string) (write func(reports.Report) error, zone *time.Location, err error) {
+	format, err := outFormat(c, formats...)
+	if err == nil {
+		zone, err = readZone(c)
+	}
+	return func(r reports.Report) error {
+		return toFile(c.String("out"), func(w io.Writer) error { return r.Write(w, format) })
+	}, zone, err
+}
+
+func runIncident(c *cli.Context) error {
+	write, zone, err := reportWriter(c, "html", "pdf")
+	if err != nil {
+		return err
+	}
+	return withAudit(c, func(e *evidence, a *store.Audit) error {
+		stories, err := e.stories(c.Context, reports.Featured(a))
+		if err != nil {
+			return err
+		}
+		return write(reports.Incident(a, stories, zone))
+	})
+}
+
+func runNightly(c *cli.Context) error {
+	write, zone, err := reportWriter(c, "html", "md")
+	if err != nil {
+		return err
+	}
+	return withEvidence(c, c.Args().Slice(), func(e *evidence) error {
+		history, err := e.auditOf(c.Context, store.Scope{})
+		if err != nil {
+			return err
+		}
+		if e.span.From.IsZero() {
+			e.span.From = cmp.Or(e.span.To, history.Extent.To).Add(-model.Day)
+		}
+		a, err := e.audit(c.Context)
+		if err != nil {
+			return err
+		}
+		return write(reports.Nightly(a, history, zone))
+	})
+}
+
+// writeFolder writes an audit's front page, its JSON and its plots.
+func (e *evidence) writeFolder(ctx context.Context, dir string, a *store.Audit, zone *time.Location) error {
+	stories, err := e.stories(ctx, reports.Featured(a))
+	if err = cmp.Or(err, os.MkdirAll(dir, 0o777)); err != nil {
+		return err
+	}
+	var jobs errgroup.Group
+	add := func(name string, write func(io.Writer) error) {
+		jobs.Go(func() error { return toFile(filepath.Join(dir, name), write) })
+	}
+	add("audit.json", func(w io.Writer) error { return reports.AuditJSON(w, a) })
+	// Plots share their fonts' scratch space, so they are drawn in turn.
+	jobs.Go(func() error {
+		plots := []struct {
+			name string
+			reports.Plot
+		}{{"latency", reports.LatencyPlot(a)}, {"timeline", reports.TimelinePlot(a)}, {"findings", reports.FindingsPlot(a)}, {"reach", reports.ReachPlot(stories)}}
+		for _, p := range plots {
+			if err := (plotFile{filepath.Join(dir, p.name+".png"), "png", zone}).write(p.Plot); err != nil {
+				return err
+			}
+		}
+		return toFile(filepath.Join(dir, "index.html"), func(w io.Writer) error { return reports.Index(a, stories, zone).Write(w, "html") })
+	})
+	return jobs.Wait()
+}
+
+// weeks splits alerts, which are by receipt, into runs that one replay can hold.
+func weeks(alerts []model.Alert) (runs [][]model.Alert) {
+	var span wea.Span
+	for i, a := range alerts {
+		if i == 0 || a.Received.Sub(span.To) > 2*model.Day || a.Received.Sub(span.From) > 7*model.Day {
+			runs, span = append(runs, nil), wea.Span{}
+		}
+		runs[len(runs)-1], span = append(runs[len(runs)-1], a), span.Including(a.Received)
+	}
+	return runs
+}

@@ -1,0 +1,24 @@
+for (const table of document.querySelectorAll("table.long")) {
+  const body = table.tBodies[0], rows = [...body.rows];
+  const filter = Object.assign(document.createElement("input"), {type: "search", placeholder: "Filter these rows", ariaLabel: "Filter these rows"});
+  filter.addEventListener("input", () => {
+    const words = filter.value.toLowerCase().split(" ");
+    for (const row of rows) {
+      const text = row.textContent.toLowerCase();
+      row.hidden = !words.every(word => text.includes(word));
+    }
+  });
+  table.parentElement.before(filter);
+  const headers = [...table.tHead.rows[0].cells], order = new Intl.Collator("en", {numeric: true});
+  headers.forEach((header, column) => {
+    const button = document.createElement("button");
+    button.append(...header.childNodes);
+    header.append(button);
+    button.addEventListener("click", () => {
+      const way = header.ariaSort === "ascending" ? -1 : 1;
+      for (const other of headers) other.ariaSort = null;
+      header.ariaSort = way === 1 ? "ascending" : "descending";
+      body.append(...rows.toSorted((a, b) => way * order.compare(a.cells[column].textContent, b.cells[column].textContent)));
+    });
+  });
+}

@@ -1,0 +1,340 @@
+package reports
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"auditor/model"
+	"auditor/model/wea"
+	"auditor/reports/internal/chart"
+	doc "auditor/reports/internal/document"
+	"auditor/reports/internal/words"
+	"auditor/rules"
+	"auditor/store"
+)
+
+// Report is a document for a reader who is not a protocol engineer.
+type Report struct{ document *doc.Document }
+
+// Write writes it as "html", "pdf" or "md".
+func (r Report) Write(w io.Writer, format string) error {
+	switch format {
+	case "html":
+		return r.document.HTML(w)
+	case "pdf":
+		return r.document.PDF(w)
+	case "md":
+		return r.document.Markdown(w)
+	}
+	return fmt.Errorf("a report cannot be written as %q", format)
+}
+
+// These keep a year's report under 10 MB. Each section says what it left out.
+const (
+	mostStories  = 40
+	mostAlerts   = 3000
+	mostFindings = 1500
+	mostSources  = 3000
+	mostRungs    = 150
+	mostListed   = 12
+)
+
+// author writes the sections that the reports share.
+type author struct {
+	doc.Document
+	*store.Audit
+	summary summary
+	zone    *time.Location
+	// told are the alerts that have a section of their own, and listed those that have a row.
+	told, listed map[string]bool
+	short        map[[2]string]bool // by alert and language; filled when first needed
+}
+
+func newAuthor(title string, a *store.Audit, zone *time.Location) *author {
+	w := &author{Audit: a, summary: summarize(a), zone: cmp.Or(zone, time.UTC), told: map[string]bool{}}
+	w.Title, w.Subtitle = title, "Wireless Emergency Alerts, "+w.between(w.period())+". Times are in "+w.zone.String()+"."
+	w.Footer = "auditor " + a.Version + ". Evidence for a filing: not legal advice, and not an official form."
+	return w
+}
+
+// period is the part of the evidence that was asked for.
+func (w *author) period() wea.Span {
+	span := w.Extent
+	if w.Span.From.After(span.From) {
+		span.From = w.Span.From
+	}
+	if !w.Span.To.IsZero() && w.Span.To.Before(span.To) {
+		span.To = w.Span.To
+	}
+	return span
+}
+
+func (w *author) when(t time.Time) string {
+	if t.IsZero() {
+		return ""
+	}
+	return t.In(w.zone).Format(toSecond)
+}
+
+func (w *author) between(span wea.Span) string {
+	if span.From.IsZero() || span.From.After(span.To) {
+		return "a time for which there is no evidence"
+	}
+	from := w.when(span.From)
+	return from + " to " + strings.TrimPrefix(w.when(span.To), from[:len("2006-01-02 ")])
+}
+
+func (w *author) say(format string, args ...any) {
+	w.Add(doc.Block{Paragraph: doc.Say(fmt.Sprintf(format, args...))})
+}
+
+func (w *author) figure(f *chart.Figure) {
+	f.Zone = w.zone
+	w.Add(doc.Block{Figure: f})
+}
+
+func (w *author) table(long bool, widths []float64, headers ...string) *doc.Table {
+	t := &doc.Table{Headers: headers, Widths: widths, Long: long}
+	w.Add(doc.Block{Table: t})
+	return t
+}
+
+// capped gives the first of some things, and says how to get the rest.
+func capped[T any](w *author, things []T, most int, what, command string) []T {
+	if len(things) > most {
+		w.say("Only %s of the %s %s are listed. `%s` gives them all.", words.Grouped(most), words.Grouped(len(things)), what, command)
+	}
+	return things[:min(len(things), most)]
+}
+
+var severityTones = map[wea.Severity]doc.Tone{wea.SeverityError: doc.Bad, wea.SeverityWarning: doc.Warn, wea.SeverityNotice: doc.Quiet}
+
+func serious(f rules.Finding) bool { return f.Severity != wea.SeverityNotice }
+
+func nameOf(a *model.Alert) string { return cmp.Or(a.Number, a.ID) }
+
+// opening says what happened, in sentences and headline figures.
+func (w *author) opening() {
+	w.Section(1, "summary", "What happened")
+	errors, warnings := w.summary.severities[wea.SeverityError], w.summary.severities[wea.SeverityWarning]
+	sentences := []string{"The evidence shows " + words.Count(len(w.Alerts), "alert") + ", counting updates and monthly tests."}
+	tiles := []doc.Tile{{Value: words.Grouped(len(w.Alerts)), Label: "alerts"}}
+	for _, d := range w.summary.languages {
+		if all := d.delivered + d.notBroadcast + d.notObserved; all > 0 {
+			sentences = append(sentences, d.sentence())
+			tiles = append(tiles, doc.Tile{
+				Value: words.Grouped(d.delivered) + " of " + words.Grouped(all), Label: "seen sent in " + d.language.Name(), Tone: toneIf(d.notBroadcast > 0, doc.Bad),
+			})
+		}
+	}
+	if total := w.summary.stages[0]; len(total.sorted) > 0 {
+		sentences = append(sentences, "From its receipt, an alert typically took "+words.Lasting(total.quantile(0.5))+" to be sent to the network, and at worst "+
+			words.Lasting(total.quantile(1))+".")
+	}
+	sentences = append(sentences, w.verdict(errors, warnings))
+	w.say("%s", strings.Join(sentences, " "))
+	w.Add(doc.Block{Tiles: append(tiles,
+		doc.Tile{Value: words.Grouped(errors), Label: "errors", Tone: toneIf(errors > 0, doc.Bad)},
+		doc.Tile{Value: words.Grouped(warnings), Label: "warnings", Tone: toneIf(warnings > 0, doc.Warn)})})
+
+	var worst []doc.Text
+	for _, f := range w.Findings {
+		if serious(f) && len(worst) < mostListed {
+			worst = append(worst, slices.Concat(severityTones[f.Severity].In(strings.ToUpper(string(f.Severity[:1]))+string(f.Severity[1:])+". "), w.alertOf(&f, ": "), doc.Say(f.Message)))
+		}
+	}
+	if rest := errors + warnings - len(worst); rest > 0 {
+		worst = append(worst, doc.Quiet.In(words.Grouped(rest)+" more are under Findings."))
+	}
+	w.Add(doc.Block{List: worst})
+}
+
+func (d delivery) sentence() string {
+	s := fmt.Sprintf("In %s, %s of %s went to the network", d.language.Name(), words.Grouped(d.delivered), words.Grouped(d.delivered+d.notBroadcast+d.notObserved))
+	if d.notBroadcast > 0 {
+		s += "; " + words.Grouped(d.notBroadcast) + " did not"
+	}
+	if d.notObserved > 0 {
+		s += "; for " + words.Grouped(d.notObserved) + " the evidence cannot tell"
+	}
+	return s + "."
+}
+
+func (w *author) verdict(errors, warnings int) string {
+	s := "The audit found " + words.Count(errors, "error") + " and " + words.Count(warnings, "warning") + "."
+	if errors+warnings == 0 {
+		s = "The audit found no error and no warning in what the evidence covers."
+	}
+	if len(w.Waived) > 0 {
+		s += " The carrier's policy waives " + words.Count(len(w.Waived), "more finding") + ", listed under Findings."
+	}
+	if w.OnlyNew {
+		s += " This report leaves out what earlier audits reported, including " + words.Count(w.Earlier, "finding") + "."
+	}
+	return s
+}
+
+func toneIf(when bool, tone doc.Tone) doc.Tone {
+	if when {
+		return tone
+	}
+	return doc.Plain
+}
+
+// alertOf names a finding's alert, and links to it if the report has it.
+func (w *author) alertOf(f *rules.Finding, then string) doc.Text {
+	if f.AlertID == "" {
+		return nil
+	}
+	name := doc.Span{Text: "Alert " + cmp.Or(f.Alert, f.AlertID)}
+	if w.told[f.AlertID] || w.listed[f.AlertID] {
+		name.Link = anchor(f.AlertID)
+	}
+	return doc.Text{name, {Text: then}}
+}
+
+// anchor keeps to the characters that a fragment can hold, since an invalid message's number may have any.
+func anchor(id string) string {
+	return "alert-" + strings.Map(func(r rune) rune {
+		if r >= '0' && r <= '9' || r >= 'a' && r <= 'z' || r == 'T' || r == '-' {
+			return r
+		}
+		return '_'
+	}, id)
+}
+
+var linkWords = map[wea.Protocol]string{
+	wea.ProtocolCMAC: "Federal gateway to the carrier's gateway", wea.ProtocolCBEM: "Gateway to Cell Broadcast Center (CBC)",
+	wea.ProtocolSBcAP: "CBC to the LTE and 5G core", wea.ProtocolCBSP: "CBC to GSM controllers", wea.ProtocolSABP: "CBC to UMTS controllers",
+	wea.ProtocolS1AP: "LTE core to base stations", wea.ProtocolNGAP: "5G core to base stations", wea.ProtocolAir: "Heard on air",
+}
+
+// limits says what the evidence did and did not cover.
+func (w *author) limits() {
+	w.Section(1, "coverage", "What the evidence did not cover")
+	w.say(`Nothing is judged missing where there is no evidence. "Not observed" means that the evidence cannot tell, not that something was not done. ` +
+		"A carrier need not use every link.")
+	t := w.table(false, []float64{4, 4, 4}, "Link", "Covered", "Not covered")
+	for _, link := range linkOrder {
+		var covered, holes []string
+		for _, c := range w.Coverage {
+			if c.Link == link && c.Hole {
+				holes = append(holes, w.between(c.Span)+" ("+c.Cause+")")
+			} else if c.Link == link {
+				covered = append(covered, w.between(c.Span))
+			}
+		}
+		lacking := doc.Quiet.In("any other time")
+		if len(covered) == 0 {
+			lacking = doc.Strong.In("no evidence at all")
+		} else if len(holes) > 0 {
+			lacking = doc.Warn.In(firstOf(holes, mostListed))
+		}
+		t.Add(doc.Say(linkWords[link]+" ("+link.Title()+")"), doc.Say(firstOf(covered, mostListed)), lacking)
+	}
+	var more []doc.Text
+	note := func(when bool, text string) {
+		if when {
+			more = append(more, doc.Say(text))
+		}
+	}
+	for _, stale := range w.StaleLinks {
+		note(true, "This run had no fresh evidence of "+stale.Link.Title()+"; the last is from "+w.when(stale.Last)+".")
+	}
+	note(len(w.Problems) > 0, "Input could not be read in "+words.Count(len(w.Problems), "place")+"; each is under Findings.")
+	note(w.Untimed > 0, "Left out for want of a time: "+words.Count(w.Untimed, "message")+".")
+	note(w.summary.inDoubt > 0, "The sources' clocks disagree, which puts the timing of "+words.Count(w.summary.inDoubt, "broadcast")+" in doubt.")
+	note(w.CellsFile == "", "There was no cell inventory, so it was not checked whether every cell in an alert's area was targeted.")
+	note(true, "Phones decide for themselves whether they are inside an area. A carrier's records can show that cells and coordinates were right; "+
+		"they cannot prove compliance with 47 CFR 10.450.")
+	w.Add(doc.Block{List: more})
+}
+
+func (w *author) latency() {
+	w.Section(1, "latency", "How long each step took")
+	w.say("The budgets are the carrier's own; no regulation sets them. Monthly tests are left out.")
+	t := w.table(false, []float64{4, 1, 1.4, 1.8, 1.4, 1.4, 1.6}, "Step", "Count", "Median", "95th percentile", "Worst", "Budget", "Over budget")
+	for _, s := range w.summary.stages {
+		row := []doc.Text{doc.Say(s.title), doc.Say(words.Grouped(len(s.sorted))), doc.Quiet.In("not observed"), nil, nil, nil, nil}
+		for i, q := range []float64{0.5, 0.95, 1} {
+			if len(s.sorted) > 0 {
+				row[2+i] = doc.Say(words.Lasting(s.quantile(q)))
+			}
+		}
+		if within, _ := slices.BinarySearch(s.sorted, s.budget+1); s.budget > 0 {
+			row[5], row[6] = doc.Say(words.Lasting(s.budget)), toneIf(within < len(s.sorted), doc.Warn).In(words.Grouped(len(s.sorted)-within))
+		}
+		t.Add(row...)
+	}
+	w.figure(chart.Latency(w.Audit))
+}
+
+// findings lists findings with their clauses and evidence; in full, with an excerpt of each piece.
+func (w *author) findings(list []rules.Finding, full bool) {
+	t := w.table(!full, []float64{2.6, 5, 4.4}, "Finding", "What was found", "Evidence")
+	for _, f := range list {
+		label := slices.Concat(severityTones[f.Severity].In(string(f.Severity)), doc.Say(" "+f.Rule+"\n"))
+		if !full {
+			label = append(label, w.alertOf(&f, "\n")...)
+		}
+		what := slices.Concat(doc.Say(f.Message), doc.Quiet.In("\nBasis: "+f.Citation+"."))
+		if len(f.Nodes) > 0 {
+			what = append(what, doc.Quiet.In(" Nodes: "+firstOf(f.Nodes, 4)+".")...)
+		}
+		if f.Waiver != "" {
+			what = append(what, doc.Strong.In("\nWaived: "+f.Waiver)...)
+		}
+		var evidence doc.Text
+		for i, e := range f.Evidence[:min(len(f.Evidence), 3)] {
+			if evidence = append(evidence, doc.Span{Text: strings.Repeat("\n", min(i, 1)) + evidencePlace(e)}); full {
+				evidence = append(evidence, doc.Quiet.In(" "+e.What+": "+e.Excerpt)...)
+			}
+		}
+		t.Add(append(label, doc.Quiet.In(strings.TrimSpace(f.Language.Name()+" "+w.when(f.Time)))...), what, evidence)
+	}
+}
+
+func (w *author) allFindings() {
+	w.Section(1, "findings", "Findings")
+	all := slices.Concat(w.Findings, w.Waived)
+	if len(all) == 0 {
+		w.say("There are none.")
+	} else {
+		w.say("An error breaks a requirement or harmed the public. A warning is a recommendation not met, a budget passed, a fault upstream of the carrier, " +
+			"or a doubt. A notice is permitted, or unproven.")
+		w.findings(capped(w, all, mostFindings, "findings, gravest first,", "auditor audit --format json"), false)
+	}
+	for _, waiver := range w.Waivers {
+		if waiver.Stale {
+			w.say("The policy's waiver for %s matches nothing.", selectors(waiver.Waiver))
+		}
+	}
+}
+
+// provenance ends every report with what it takes to reproduce it.
+func (w *author) provenance() {
+	w.Section(1, "sources", "Sources, policy and version")
+	sources := capped(w, w.Sources, mostSources, "files", `auditor query "select * from sources"`)
+	t := w.table(false, []float64{4.4, 1.3, 6.3}, "File", "Messages", "SHA-256")
+	for _, s := range sources {
+		name := doc.Say(s.Path)
+		if len(s.Notes) > 0 {
+			name = append(name, doc.Quiet.In("\n"+strings.Join(s.Notes, " "))...)
+		}
+		t.Add(name, doc.Say(words.Grouped(s.Messages)), doc.Say(s.SHA256))
+	}
+	if w.CellsFile != "" {
+		t.Add(doc.Say(w.CellsFile), doc.Quiet.In("inventory"), doc.Say(w.CellsSHA256))
+	}
+	if w.Policy.File == "" {
+		w.say("No policy file was given, so the default policy applied.")
+	} else {
+		w.say("The policy was %s:", w.Policy.File)
+		w.Add(doc.Block{Verbatim: w.Policy.Text})
+	}
+	w.say("Made by auditor %s. The same files, policy and version give the same report.", w.Version)
+}
