@@ -199,19 +199,18 @@ func differences(a, b string) (doc.Text, doc.Text) {
 }
 
 var (
-	parties = []model.Party{model.FederalGateway, model.Gateway, model.CBC, model.Core, model.BaseStation, model.Handset}
-	verdictTones  = map[model.Verdict]doc.Tone{model.Wrong: doc.Bad, model.Missing: doc.Bad, model.Unexpected: doc.Bad, model.Late: doc.Warn, model.Unseen: doc.Quiet}
+	verdictTones = map[model.Verdict]doc.Tone{model.Wrong: doc.Bad, model.Missing: doc.Bad, model.Unexpected: doc.Bad, model.Late: doc.Warn, model.Unseen: doc.Quiet}
 )
 
 func (w *author) ladder(s *model.Story) {
 	w.Section(3, "", "Each step")
-	l := &doc.Ladder{Parties: mapped(parties, func(p model.Party) string { return string(p) })}
+	l := &doc.Ladder{Parties: mapped(ladderParties, func(p model.Party) string { return string(p) })}
 	routine := func(step model.Step) bool { return step.Verdict == model.AsExpected && isAnswer(step) }
 	steps := slices.DeleteFunc(slices.Clone(s.Steps), routine)
 	w.Add(doc.Block{Paragraph: doc.Quiet.In("Routine acknowledgements are left out. A write tells the network to broadcast; a dashed line is a message that was not seen.")})
 	for _, step := range capped(w, steps, mostRungs, "steps", "auditor show "+s.ID) {
 		rung := doc.Rung{
-			Time: step.Time.In(w.zone).Format("15:04:05.000"), From: slices.Index(parties, step.From), To: slices.Index(parties, step.To),
+			Time: step.Time.In(w.zone).Format("15:04:05.000"), From: slices.Index(ladderParties, step.From), To: slices.Index(ladderParties, step.To),
 			Label: step.Name, Remark: step.Observed, Tone: verdictTones[step.Verdict], Absent: step.Verdict == model.Missing || step.Verdict == model.Unseen,
 		}
 		if step.Language != "" {

@@ -100,7 +100,7 @@ func (e *evidence) replays(ctx context.Context, extent wea.Span, failure *error)
 				part.To = next.Add(-time.Nanosecond)
 			}
 			var result *model.Result
-			if result, *failure = e.replay(ctx, wea.Span{From: first, To: next}, nil); *failure != nil || !yield(part, result) || last {
+			if result, *failure = e.replay(ctx, wea.Span{From: first, To: next}, store.Always.To, nil); *failure != nil || !yield(part, result) || last {
 				return
 			}
 			part.From = next
