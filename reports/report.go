@@ -150,7 +150,8 @@ func (w *author) opening() {
 	if rest := errors + warnings - len(worst); rest > 0 {
 		worst = append(worst, doc.Quiet.In(words.Grouped(rest)+" more are under Findings."))
 	}
-	w.Add(doc.Block{List: worst})
+	w.Add(doc.Block{List: worst}, doc.Block{Paragraph: doc.Quiet.In("The carrier's gateway receives each alert and asks its Cell Broadcast Center (CBC) " +
+		"to send it. The CBC then writes it to the network, which puts it on air.")})
 }
 
 func (d delivery) sentence() string {
@@ -208,9 +209,9 @@ func anchor(id string) string {
 }
 
 var linkWords = map[wea.Protocol]string{
-	wea.ProtocolCMAC: "Federal gateway to the carrier's gateway", wea.ProtocolCBEM: "Gateway to Cell Broadcast Center (CBC)",
+	wea.ProtocolCMAC: "Federal gateway to the carrier's gateway", wea.ProtocolCBEM: "Gateway to Cell Broadcast Center",
 	wea.ProtocolSBcAP: "CBC to the LTE and 5G core", wea.ProtocolCBSP: "CBC to GSM controllers", wea.ProtocolSABP: "CBC to UMTS controllers",
-	wea.ProtocolS1AP: "LTE core to base stations", wea.ProtocolNGAP: "5G core to base stations", wea.ProtocolAir: "Heard on air",
+	wea.ProtocolS1AP: "LTE core to base stations", wea.ProtocolNGAP: "5G core to base stations", wea.ProtocolAir: "Base stations to phones",
 }
 
 // limits says what the evidence did and did not cover.
@@ -275,7 +276,7 @@ func (w *author) latency() {
 
 // findings lists findings with their clauses and evidence; in full, with an excerpt of each piece.
 func (w *author) findings(list []rules.Finding, full bool) {
-	t := w.table(!full, []float64{2.6, 5, 4.4}, "Finding", "What was found", "Evidence")
+	t := w.table(!full, []float64{2.5, 4.3, 5.2}, "Finding", "What was found", "Evidence")
 	for _, f := range list {
 		label := slices.Concat(severityTones[f.Severity].In(string(f.Severity)), doc.Say(" "+f.Rule+"\n"))
 		if !full {
@@ -290,7 +291,7 @@ func (w *author) findings(list []rules.Finding, full bool) {
 		}
 		var evidence doc.Text
 		for i, e := range f.Evidence[:min(len(f.Evidence), 3)] {
-			if evidence = append(evidence, doc.Span{Text: strings.Repeat("\n", min(i, 1)) + evidencePlace(e)}); full {
+			if evidence = append(evidence, doc.Span{Text: strings.Repeat("\n", min(i, 1)) + evidencePlace(e)}); full && i < 2 {
 				evidence = append(evidence, doc.Quiet.In(" "+e.What+": "+e.Excerpt)...)
 			}
 		}

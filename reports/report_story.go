@@ -142,7 +142,7 @@ func (w *author) texts(s *model.Story) {
 	w.Section(3, "", "The text")
 	t := w.table(false, []float64{1.6, 5.2, 5.2}, "Text", "As received", "As broadcast")
 	for _, text := range s.Texts[:min(len(s.Texts), mostListed)] {
-		received, sent := differences(text.Received, text.Sent)
+		received, sent := differences(text.Received, text.Sent, doc.Changed)
 		where := "on " + strings.Join(mapped(text.Radios, wea.Radio.String), ", ")
 		switch b := inLanguage(&s.Alert, text.Language); {
 		case b != nil && !wentOut(b):
@@ -150,7 +150,8 @@ func (w *author) texts(s *model.Story) {
 		case len(text.Radios) == 0:
 			where = ""
 		case text.Received != text.Sent && model.CompareText(text.Received, wea.Collapse(text.Sent)) == model.TextMatch{Same: true}:
-			sent = append(sent, doc.Quiet.In("\nThe marked characters are not in the broadcast alphabet, so replacing them is permitted.")...)
+			received, sent = differences(text.Received, text.Sent, doc.Altered)
+			sent = append(sent, doc.Quiet.In("\nThe marked words have characters that the broadcast alphabet lacks; replacing those is permitted.")...)
 		}
 		if text.Received == "" {
 			received, sent = doc.Quiet.In("not observed"), doc.Say(text.Sent)
@@ -160,7 +161,7 @@ func (w *author) texts(s *model.Story) {
 }
 
 // differences marks the words of each text that the other lacks, by their longest common subsequence.
-func differences(a, b string) (doc.Text, doc.Text) {
+func differences(a, b string, mark doc.Tone) (doc.Text, doc.Text) {
 	const mostWords = 600 // more than 15 pages hold
 	x, y := strings.SplitAfterN(a, " ", mostWords), strings.SplitAfterN(b, " ", mostWords)
 	same := func(i, j int) bool { return strings.TrimSuffix(x[i], " ") == strings.TrimSuffix(y[j], " ") }
@@ -188,10 +189,10 @@ func differences(a, b string) (doc.Text, doc.Text) {
 			add(&second, y[j], doc.Plain)
 			i, j = i+1, j+1
 		case j == len(y) || i < len(x) && common[i+1][j] >= common[i][j+1]:
-			add(&first, x[i], doc.Changed)
+			add(&first, x[i], mark)
 			i++
 		default:
-			add(&second, y[j], doc.Changed)
+			add(&second, y[j], mark)
 			j++
 		}
 	}

@@ -18,7 +18,7 @@ var latencyRules = []rule{
 		"From a CBEM request to its first write took over the budget (5 s by default).",
 		eachDelivery(latencyCBC)},
 	{"latency-spanish", levelWarning, carriersBudget, "",
-		"From the first English write to the first Spanish write took over the budget (10 s by default).",
+		"from the first English write to the first Spanish write took over the budget (10 s by default).",
 		eachAlert(latencySpanish)},
 	{"latency-stop", levelWarning, carriersBudget, "",
 		"From a CMAC cancel or update to a language's last stop took over the budget (10 s by default). Reported on the alert stopped.",
@@ -33,9 +33,9 @@ func (j *judge) overBudget(a about, from, to *wea.Record, budget time.Duration, 
 	case a.alert.IsMonthlyTest(), took <= budget+max(from.Source.Resolution, to.Source.Resolution):
 		return nil
 	case took <= budget+j.Doubt(from, to):
-		return j.note(a, "%s seems to have taken %s, over the carrier's budget of %s, but the sources' clocks disagree.", stage, lapse(took), lapse(budget))
+		return j.note(a, "It seems to have taken %s %s, over the carrier's budget of %s, but the sources' clocks disagree.", lapse(took), stage, lapse(budget))
 	}
-	return j.flag(a, "%s took %s, over the carrier's budget of %s.", stage, lapse(took), lapse(budget)).versus("at most "+lapse(budget), lapse(took))
+	return j.flag(a, "It took %s %s, over the carrier's budget of %s.", lapse(took), stage, lapse(budget)).versus("at most "+lapse(budget), lapse(took))
 }
 
 func latencyGateway(j *judge, l *model.Lifecycle) {
@@ -58,7 +58,7 @@ func latencyGateway(j *judge, l *model.Lifecycle) {
 	if w != nil && w.Time.Before(x.Time) || !j.SeesGateway(l.Receipt, span) && !noEarlierWrite {
 		return
 	}
-	if f := j.overBudget(ofAlert(l), from, &x.Record, j.policy.Budgets.Gateway, "From the alert's receipt to the gateway's first request"); f != nil {
+	if f := j.overBudget(ofAlert(l), from, &x.Record, j.policy.Budgets.Gateway, "from the alert's receipt to the gateway's first request"); f != nil {
 		f.at(x.Sender).cite(exchange(x), receipt(l.Receipt))
 	}
 }
@@ -73,7 +73,7 @@ func latencyAcross(j *judge, l *model.Lifecycle) {
 		return
 	}
 	if took := w.Time.Sub(l.First.Time); took > budget+j.Doubt(l.First, &w.Record) && j.Sees(w.Protocol, wea.Span{From: l.First.Time, To: w.Time}, w.To) {
-		j.note(ofAlert(l), "From the alert's receipt to its first write took %s, over the carrier's budgets of %s together. Without CBEM evidence "+
+		j.note(ofAlert(l), "It took %s from the alert's receipt to its first write, over the carrier's budgets of %s together. Without CBEM evidence "+
 			"it cannot be told whether the gateway or the CBC was slow, or a Cease held it.", lapse(took), lapse(budget)).cite(pws(w.PWS), receipt(l.Receipt))
 	}
 }
@@ -105,7 +105,7 @@ func latencyCBC(j *judge, d *model.Delivery) {
 			if slices.ContainsFunc(t.Placements(), func(q *model.Placement) bool { return carries(q.Radio, x.Form) && q.Time.Before(p.Time) }) {
 				continue
 			}
-			if f := j.overBudget(ofDelivery(d), start, &p.Record, j.policy.Budgets.CBC, "From the "+language(d)+" request to the CBC's first write"); f != nil {
+			if f := j.overBudget(ofDelivery(d), start, &p.Record, j.policy.Budgets.CBC, "from the "+language(d)+" request to the CBC's first write"); f != nil {
 				f.at(p.From).cite(pws(p.PWS), exchange(x))
 			}
 		}
@@ -122,7 +122,7 @@ func latencySpanish(j *judge, l *model.Lifecycle) {
 		return
 	}
 	if from := j.Released(&first.Record, second.Time); j.firstOfAll(second, first.Time) {
-		if f := j.overBudget(ofDelivery(spanish), from, &second.Record, j.policy.Budgets.Spanish, "From the first English write to the first Spanish write"); f != nil {
+		if f := j.overBudget(ofDelivery(spanish), from, &second.Record, j.policy.Budgets.Spanish, "from the first English write to the first Spanish write"); f != nil {
 			f.cite(pws(second.PWS), pws(first.PWS))
 		}
 	}
@@ -138,14 +138,14 @@ func latencyStop(j *judge, d *model.Delivery) {
 	if !j.Sees(stop.Protocol, span, stop.To) {
 		return
 	}
-	stage := "From the alert's " + map[string]string{wea.TypeCancel: "cancel", wea.TypeUpdate: "update"}[ending.Type] + " to the last " + language(d) + " stop"
+	stage := "from the alert's " + map[string]string{wea.TypeCancel: "cancel", wea.TypeUpdate: "update"}[ending.Type] + " to the last " + language(d) + " stop"
 	from := j.Released(received, stop.Time)
 	if !j.Sees(wea.ProtocolCBEM, span) {
 		// A Cease that the evidence missed would have held the other language too.
 		other := d.Other()
 		if other == nil || other.LastStop() == nil || stop.Time.Sub(other.LastStop().Time) <= j.policy.Budgets.Stop {
-			j.note(ofDelivery(d), "%s took %s, over the carrier's budget of %s. The evidence does not show whether a Cease held it.",
-				stage, lapse(stop.Time.Sub(received.Time)), lapse(j.policy.Budgets.Stop)).cite(pws(stop.PWS), receipt(ending))
+			j.note(ofDelivery(d), "It took %s %s, over the carrier's budget of %s. The evidence does not show whether a Cease held it.",
+				lapse(stop.Time.Sub(received.Time)), stage, lapse(j.policy.Budgets.Stop)).cite(pws(stop.PWS), receipt(ending))
 			return
 		}
 	}

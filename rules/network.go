@@ -40,7 +40,7 @@ func nodeUnanswered(j *judge, t *model.Transmission) {
 			continue
 		}
 		if j.SeesAnswer(&s.Record, s.Protocol) {
-			j.flag(ofDelivery(t.Delivery), "%s did not answer the %s of the %s text.", nodeKind(s.PWS), s.Kind, language(t.Delivery)).
+			j.flag(ofDelivery(t.Delivery), "%s was told to %s the %s text, and did not answer.", nodeKind(s.PWS), verb(s), language(t.Delivery)).
 				versus("a response", "none").at(s.To).cite(pws(s.PWS))
 		} else {
 			j.unseen(ofDelivery(t.Delivery), "The evidence does not show whether every node answered the %s of the %s text.", s.Kind, language(t.Delivery)).
@@ -74,7 +74,7 @@ func nodeRefused(j *judge, t *model.Transmission) {
 			}
 		}
 		if what != "" && !excusedRefusal(t, s) {
-			j.flag(ofDelivery(d), "%s, sent the %s of the %s text, %s.", nodeKind(s.PWS), s.Kind, language(d), what).
+			j.flag(ofDelivery(d), "%s was told to %s the %s text, and %s.", nodeKind(s.PWS), verb(s), language(d), what).
 				versus("acceptance", what).at(s.To).cite(pws(reply), pws(s.PWS))
 		}
 	}
@@ -150,7 +150,7 @@ func refusedByStrangers(j *judge, t *model.Transmission, strangers []*model.Sent
 		return
 	}
 	for _, s := range strangers {
-		j.flag(ofDelivery(t.Delivery), "A base station, sent the write of the %s text, confirmed no cell.", language(t.Delivery)).
+		j.flag(ofDelivery(t.Delivery), "A base station was told to broadcast the %s text, and confirmed no cell.", language(t.Delivery)).
 			versus("acceptance", "confirmed no cell").at(s.To).cite(pws(s.Reply), pws(s.PWS))
 	}
 }

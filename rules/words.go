@@ -95,6 +95,13 @@ func nodeKind(m *wea.PWS) string {
 	return "A network node"
 }
 
+func verb(s *model.Sent) string {
+	if s.Kind == wea.Stop {
+		return "stop"
+	}
+	return "broadcast"
+}
+
 // withdrawal says what ended an alert, to follow "the alert was".
 func withdrawal(m *model.Receipt) string {
 	if m.Type == wea.TypeUpdate {

@@ -46,6 +46,7 @@ const (
 	Warn    Tone = "warn"
 	Bad     Tone = "bad"
 	Changed Tone = "changed"
+	Altered Tone = "altered" // changed, but as is permitted
 )
 
 // Span is a piece of text in one tone. Link is the ID of a heading, or of another span.

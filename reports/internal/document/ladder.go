@@ -40,6 +40,7 @@ func (c colour) String() string { return fmt.Sprintf("#%02x%02x%02x", c.r, c.g, 
 var (
 	inks = map[Tone]colour{
 		Plain: {28, 35, 43}, Strong: {28, 35, 43}, Quiet: {92, 102, 114}, Good: {0, 107, 84}, Warn: {143, 87, 0}, Bad: {179, 38, 30}, Changed: {179, 38, 30},
+		Altered: {0, 90, 156},
 	}
 	ruleColour = colour{205, 211, 218}
 )

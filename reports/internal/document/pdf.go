@@ -93,7 +93,7 @@ func (p *printer) room(height float64) bool {
 }
 
 func (p *printer) use(tone Tone, size float64) {
-	weight := map[Tone]string{Strong: "B", Good: "B", Warn: "B", Bad: "B", Changed: "BU"}[tone]
+	weight := map[Tone]string{Strong: "B", Good: "B", Warn: "B", Bad: "B", Changed: "BU", Altered: "U"}[tone]
 	p.SetFont(family, weight, size)
 	p.SetTextColor(inks[tone].r, inks[tone].g, inks[tone].b)
 	p.SetFillColor(inks[tone].r, inks[tone].g, inks[tone].b)
@@ -171,7 +171,7 @@ func (p *printer) rule(c colour) {
 
 // heading keeps a heading on the page of what follows it.
 func (p *printer) heading(h *Heading, rest []Block) {
-	needs := 90.0
+	needs := 150.0
 	if len(rest) > 0 && rest[0].Figure != nil {
 		needs = 40 + figureWidth*rest[0].Figure.Height/rest[0].Figure.Width
 	}
@@ -254,7 +254,12 @@ func (p *printer) table(t *Table) {
 		p.y += padding
 		p.rule(ruleColour)
 	}
-	p.room(5 * height)
+	// The header stays with the first row.
+	first := 1
+	for i := 0; len(t.Rows) > 0 && i < len(t.Rows[0]); i++ {
+		first = max(first, len(p.wrap(t.Rows[0][i], pageWidth*t.share(i)-2*padding, tableSize)))
+	}
+	p.room(float64(min(first, 25)+2)*height + 4*padding)
 	row(header, true)
 	for _, cells := range t.Rows {
 		row(cells, false)
