@@ -167,7 +167,7 @@ func (u *Update) reach(old *catalog, fresh *wea.Evidence) (span wea.Span) {
 			continue
 		}
 		span = span.Including(source.First)
-		if earlier != nil {
+		for _, earlier := range old.ancestors(source) {
 			span = span.Including(earlier.First).Including(earlier.Last)
 		}
 		// A folder of one-message files now covers the time between its old files and this one too.

@@ -9,7 +9,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
+	"time"
 )
 
 // Condition is what a check found a file to be.
@@ -19,8 +19,8 @@ type Condition string
 const (
 	Intact  Condition = "intact"
 	Grown   Condition = "grown" // what was read is still its start
-	Moved   Condition = "moved" // it is intact under another name in the same folder
-	Gone    Condition = "gone"  // a source that no longer exists
+	Moved   Condition = "moved" // it is intact in the same folder, under another name or compressed
+	Gone    Condition = "gone"  // a source that no longer exists, even if a later log has its name
 	Changed Condition = "changed"
 	Damaged Condition = "damaged" // a segment that is missing or not as written
 )
@@ -41,56 +41,58 @@ func (s *Store) Verify(ctx context.Context) ([]Check, error) {
 	var sources []listedSource
 	type identity struct{ location, sha256 string }
 	seen := map[identity]bool{}
-	// A path that a later source has taken, as by rotation, is not expected to hold the earlier one.
-	latest := map[string]string{}
 	for _, source := range s.manifest.Sources {
 		if id := (identity{source.Location, source.SHA256}); source.Now == "" && source.Location != "" && !seen[id] {
-			seen[id], latest[source.Location] = true, source.SHA256
-			sources = append(sources, source)
+			seen[id], sources = true, append(sources, source)
 		}
 	}
 	segments := s.manifest.Segments
 	checks := make([]Check, len(segments)+len(sources))
-	jobs, ctx := newJobs(ctx)
+	jobs, jobsCtx := newJobs(ctx)
 	for i, seg := range segments {
 		jobs.Go(func() error {
 			checks[i] = Check{File: s.path(seg.File), Segment: true, Condition: Intact}
 			if _, err := s.content(seg); err != nil {
 				checks[i].Condition, checks[i].Detail = Damaged, err.Error()
 			}
-			return ctx.Err()
+			return jobsCtx.Err()
 		})
 	}
 	for i, source := range sources {
 		jobs.Go(func() error {
-			checks[len(segments)+i] = source.check(latest[source.Location] != source.SHA256)
-			return ctx.Err()
+			checks[len(segments)+i] = source.check()
+			return jobsCtx.Err()
 		})
 	}
-	return checks, jobs.Wait()
+	if err := jobs.Wait(); err != nil {
+		return nil, err
+	}
+	t := &tracer{folders: map[string]*folder{}, begins: map[string]time.Time{}}
+	// If the list of sources is damaged, that has been found above, and a rotation cannot be told from a change.
+	if c, err := s.readCatalog(ctx); err == nil {
+		t.sources = c.byID
+	}
+	for i, source := range sources {
+		if check := &checks[len(segments)+i]; check.Condition == Gone || check.Condition == Changed {
+			t.trace(ctx, source, check)
+		}
+	}
+	return checks, ctx.Err()
 }
 
-func (l listedSource) check(replaced bool) Check {
-	check := Check{File: l.Location}
-	matches, size, err := l.starts(l.Location)
-	if matches {
+func (l listedSource) check() Check {
+	check := Check{File: l.Location, Condition: Changed}
+	switch matches, size, err := l.starts(l.Location); {
+	case matches && size > l.Size:
+		check.Condition, check.Detail = Grown, fmt.Sprintf("it has %d bytes more than were read", size-l.Size)
+	case matches:
 		check.Condition = Intact
-		if size > l.Size {
-			check.Condition, check.Detail = Grown, fmt.Sprintf("it has %d bytes more than were read", size-l.Size)
-		}
-		return check
-	}
-	switch other := l.findNearby(); {
-	case other != "":
-		check.Condition, check.Detail = Moved, "it is now "+other
 	case errors.Is(err, fs.ErrNotExist):
 		check.Condition = Gone
 	case err != nil:
-		check.Condition, check.Detail = Changed, "it cannot be read: "+err.Error()
-	case replaced:
-		check.Condition, check.Detail = Changed, "another file of this name has been read since; the earlier one had SHA-256 "+l.SHA256
+		check.Detail = "it cannot be read: " + err.Error()
 	default:
-		check.Condition, check.Detail = Changed, "its SHA-256 is no longer "+l.SHA256
+		check.Detail = "its SHA-256 is no longer " + l.SHA256
 	}
 	return check
 }
@@ -109,27 +111,4 @@ func (l listedSource) starts(path string) (matches bool, size int64, err error) 
 	hash := sha256.New()
 	_, err = io.CopyN(hash, f, l.Size)
 	return err == nil && hex.EncodeToString(hash.Sum(nil)) == l.SHA256, info.Size(), err
-}
-
-// maxNearby bounds the search in a folder of many files of one size.
-const maxNearby = 2000
-
-func (l listedSource) findNearby() string {
-	dir := filepath.Dir(l.Location)
-	folder, err := os.Open(dir)
-	if err != nil {
-		return ""
-	}
-	defer folder.Close()
-	entries, _ := folder.ReadDir(maxNearby)
-	found := ""
-	for _, entry := range entries {
-		if info, err := entry.Info(); err == nil && info.Mode().IsRegular() && info.Size() == l.Size {
-			path := filepath.Join(dir, entry.Name())
-			if matches, _, _ := l.starts(path); matches && (found == "" || path < found) {
-				found = path
-			}
-		}
-	}
-	return found
 }

@@ -59,8 +59,8 @@ func verifyCommand() *cli.Command {
 		Name:      "verify",
 		Usage:     "check a store's segments, and the files that it read, against their SHA-256",
 		ArgsUsage: "--store DIR",
-		Description: `It exits with 1 if a segment is damaged or a source has changed. A source that has only grown, moved
-or gone is no failure.
+		Description: `It exits with 1 if a segment is damaged or a source has changed. A source that has only grown, moved,
+been rotated or gone is no failure.
 
 Example:
   auditor verify --store wea`,

@@ -51,11 +51,11 @@ func (d DCS) DecodePage(octets []byte) (text string, language Language) {
 	case d == dcsPrefixedGSM7:
 		letters := []rune(decodeGSM7(octets, 0))
 		if len(letters) >= 3 {
-			text, language = string(letters[3:]), Language(letters[:2])
+			text, language = string(letters[3:]), languageCode(string(letters[:2]))
 		}
 	case d == dcsPrefixedUCS2:
 		if len(octets) >= 2 {
-			text, language = decodeUCS2(octets[2:]), Language(decodeGSM7(octets[:2], 0))
+			text, language = decodeUCS2(octets[2:]), languageCode(decodeGSM7(octets[:2], 0))
 		}
 	case general && d>>2&3 == 2, d >= 0x21 && d <= 0x23:
 		// Android reads Hebrew, Arabic and Russian as UCS-2, since the 7-bit alphabet lacks their letters.
@@ -66,6 +66,15 @@ func (d DCS) DecodePage(octets []byte) (text string, language Language) {
 		text = decodeGSM7(octets, (header*8+6)/7)
 	}
 	return strings.TrimRight(text, "\r"), language
+}
+
+// languageCode reads the ISO 639 code in front of a text. Some senders name a scheme with a prefix and put none.
+func languageCode(prefix string) Language {
+	code := strings.ToLower(prefix)
+	if strings.Trim(code, "abcdefghijklmnopqrstuvwxyz") != "" {
+		return ""
+	}
+	return Language(code)
 }
 
 const escape = 0x1b
@@ -127,5 +136,5 @@ func decodeUCS2(octets []byte) string {
 	for i := range units {
 		units[i] = uint16(octets[2*i])<<8 | uint16(octets[2*i+1])
 	}
-	return string(utf16.Decode(units))
+	return strings.TrimRight(string(utf16.Decode(units)), "\x00")
 }
