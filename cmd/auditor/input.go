@@ -63,6 +63,9 @@ func (in *input) readFlags(c *cli.Context, paths []string) (err error) {
 		if in.policy, err = ingest.ReadPolicy(file, ruleNames()); err != nil {
 			return err
 		}
+		for _, note := range in.policy.Notes {
+			warn("%s", note)
+		}
 	}
 	// A mistyped path is caught before a store is made for it.
 	for _, path := range paths {

@@ -22,6 +22,8 @@ const (
 type Policy struct {
 	// File and Text say where the policy came from. Both are empty for the default.
 	File, Text string
+	// Notes state each assumption made in reading it.
+	Notes []string
 
 	RetrieveSpanish bool
 	// SpanishCounties limits CMAC 1.0 retrieval to alerts that touch these FIPS codes. Empty means everywhere.

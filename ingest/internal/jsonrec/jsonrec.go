@@ -214,7 +214,12 @@ func (r *reader) key() (string, error) {
 }
 
 func (r *reader) array(parent, name string, depth int) error {
-	for r.consume(1); ; {
+	r.consume(1)
+	// What looked like a line of JSON Lines is a wrapper, if its list of records goes on in the next line.
+	if len(bytes.TrimSpace(r.rest)) == 0 && !r.more && !r.handler.IsRecord(r.fields) {
+		r.oneLine = false
+	}
+	for {
 		c := r.token()
 		switch {
 		case c == ']':
@@ -235,6 +240,7 @@ func (r *reader) array(parent, name string, depth int) error {
 		if item := r.fields[fields:]; len(item) > 0 && nested && (depth == 0 || r.handler.IsRecord(item)) {
 			r.handler.Record(line, item)
 			r.fields, r.text = r.fields[:fields], r.text[:text]
+			r.oneLine = r.oneLine && string(bytes.TrimSpace(r.rest)) != ","
 		}
 		r.began = began
 	}

@@ -22,7 +22,7 @@ const MaxSize = 1 << 20
 
 // Parse reads a policy. Its error names the file, the line and the key.
 func Parse(file string, data []byte, rules []string) (*wea.Policy, error) {
-	text, err := decode(data)
+	text, mended, err := decode(data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file, err)
 	}
@@ -33,6 +33,9 @@ func Parse(file string, data []byte, rules []string) (*wea.Policy, error) {
 	r := &reader{file: file, lines: keyLines(text), rules: rules}
 	p := wea.DefaultPolicy()
 	p.File, p.Text = file, string(text)
+	if mended > 0 {
+		p.Notes = []string{fmt.Sprintf("%s:%d: this is not UTF-8, and was read as Windows-1252", file, mended)}
+	}
 	r.policy(value{reader: r, v: tree}, p)
 	if len(r.errors) > 0 {
 		slices.SortStableFunc(r.errors, func(a, b lineError) int { return a.line - b.line })
@@ -45,21 +48,21 @@ func Parse(file string, data []byte, rules []string) (*wea.Policy, error) {
 	return p, nil
 }
 
-func decode(data []byte) ([]byte, error) {
+// decode also gives the first line that was not UTF-8, if any.
+func decode(data []byte) (text []byte, mended uint32, err error) {
 	if len(data) > MaxSize {
-		return nil, fmt.Errorf("a policy is limited to %d MiB", MaxSize>>20)
+		return nil, 0, fmt.Errorf("a policy is limited to %d MiB", MaxSize>>20)
 	}
 	lines := charset.NewLines(bytes.NewReader(data))
 	if lines.Binary() {
-		return nil, errors.New("a policy is text in TOML, and this is not text")
+		return nil, 0, errors.New("a policy is text in TOML, and this is not text")
 	}
-	var text []byte
 	for line, ok := lines.Next(); ok; line, ok = lines.Next() {
 		if text = append(text, line...); lines.Ended {
 			text = append(text, '\n')
 		}
 	}
-	return text, nil
+	return text, lines.Mended, nil
 }
 
 func syntaxError(file string, text []byte, err error) error {
@@ -73,6 +76,8 @@ func syntaxError(file string, text []byte, err error) error {
 	line := strings.TrimSpace(lines[min(max(row, 1), len(lines))-1])
 	if strings.ContainsAny(line, "“”‘’") {
 		cause = "TOML needs straight quotes"
+	} else if strings.Contains(line, "\u00a0") {
+		cause = "TOML needs plain spaces, and this line has a no-break one"
 	}
 	return fmt.Errorf("%s:%d: %s, in %.80q", file, row, cause, line)
 }

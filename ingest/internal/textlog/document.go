@@ -24,6 +24,7 @@ type document struct {
 	peers    peers
 	reversed bool // it follows a request in one record
 	headless bool
+	declared bool
 	escapes  escapes
 	last     time.Time // of its latest line
 	// text runs from the root's start tag. Until link is set it is the prolog.
@@ -80,6 +81,7 @@ func (r *reader) openDocument(line uint32, before, text []byte, escapes escapes,
 	*d = document{
 		place: r.place(line), peers: r.peers.in(r.rec.words), reversed: r.rec.request, headless: r.rec.headless,
 		escapes: escapes, last: r.rec.time, text: d.text[:0], prefix: append(d.prefix[:0], before...),
+		declared: bytes.HasPrefix(text, declaration),
 	}
 	r.rec.documents++
 	r.open = append(r.open, d)
@@ -219,6 +221,10 @@ func (r *reader) emit(d *document, text string) {
 	if err := xmlmsg.Parse(text, d.place, &r.ev); err != nil {
 		r.refuse(d, 0, err.Error())
 		return
+	}
+	if r.documents == 0 && d.place.Line == 1 && !d.declared && r.clock.Stamped() {
+		// Its declaration may be the last line of another file.
+		r.in.headEnds()
 	}
 	r.documents++
 	r.close(d)

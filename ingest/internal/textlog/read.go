@@ -249,7 +249,7 @@ func (r *reader) end(head []byte) {
 	switch {
 	case r.in.Err() != nil:
 	case len(bytes.TrimSpace(head)) == 0 && found == 0 && !stamped:
-		r.src.Format = formatEmpty
+		r.src.Format, r.notes = formatEmpty, append(r.notes, "It is empty.")
 	case found == 0 && !stamped && !r.structure.empty(r.src.Format, head):
 		r.src.Format = ""
 		r.problem(0, time.Time{}, 0, "is of no known format: it has no message and no time stamp; "+

@@ -164,9 +164,13 @@ func Join(before, after Side, layout Layout, zone *time.Location) (*wea.Evidence
 	}
 	had := map[identity]bool{}
 	messages.Each(alone, func(m messages.Message) { had[identity{m.Line, m.Size}] = true })
+	// A message that only its declaration was cut from is already the later file's.
+	head, _ := reread(after.Head)
+	whole := map[int]bool{}
+	messages.Each(head, func(m messages.Message) { whole[m.Size] = !m.Time.IsZero() })
 	last := uint32(bytes.Count(tail, []byte("\n")) + 1)
 	messages.Keep(ev, func(rec messages.Message) bool {
-		keep := rec.Line <= last && !had[identity{rec.Line, rec.Size}] && !rec.Time.IsZero()
+		keep := rec.Line <= last && !had[identity{rec.Line, rec.Size}] && !whole[rec.Size] && !rec.Time.IsZero()
 		rec.Source, rec.Line, rec.Time = before.Source, rec.Line+first-1, between(rec.Time, before.Last, after.First)
 		return keep
 	})
