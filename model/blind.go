@@ -35,19 +35,24 @@ func (r *Result) blindSpots() (sight map[wea.Ref]match.Sight, doubtful bool) {
 }
 
 func (r *Result) sightOfRequest(x *Exchange) match.Sight {
-	_, tied := across(r.parties.gatewaySenders.up, []string{x.Sender})
+	own, tied := across(r.parties.gatewaySenders.up, []string{x.Sender})
 	switch span := Before(x.Time); {
 	case !r.Has(wea.ProtocolCMAC):
 	case !tied:
 		return match.Foreign
-	case !r.seesReceipts(x, span, r.covers) || r.SiteUnseen(span):
+	case r.SiteUnseen(span):
+		return r.partialOrForeign()
+	case !r.seesReceipts(x, span, r.covers):
+		if r.covers(wea.ProtocolCMAC, span, own...) {
+			return match.Partial
+		}
 		return r.partialOrForeign()
 	}
 	return match.Clear
 }
 
 func (r *Result) sightOfWrite(w *Sent) match.Sight {
-	span := Before(w.Time)
+	span := r.LookBack(w)
 	link, nodes, tied := wea.ProtocolCBEM, []string(nil), true
 	if !r.Has(link) {
 		link, nodes = wea.ProtocolCMAC, r.parties.gateways
@@ -56,13 +61,37 @@ func (r *Result) sightOfWrite(w *Sent) match.Sight {
 	}
 	// Where the CMAC evidence holds the alert, a missing request is matched across.
 	switch {
-	case !r.Has(link), !r.SiteUnseen(span) && (tied && r.covers(link, span, nodes...) || r.covers(wea.ProtocolCMAC, span, r.parties.gateways...) && r.OneSite()):
+	case !r.Has(link):
 		return match.Clear
-	case r.SiteUnseen(span):
+	case r.SiteUnseen(Before(w.Time)), r.senderUnseen(Before(w.Time)):
+		return match.Foreign
+	case tied && r.covers(link, span, nodes...), r.covers(wea.ProtocolCMAC, span, r.parties.gateways...) && r.OneSite():
+		return match.Clear
+	case !r.OneSite() && tied && !r.covers(link, Before(w.Time), nodes...) && !r.covers(wea.ProtocolCMAC, Before(w.Time), r.parties.gateways...):
 		return match.Foreign
 	}
 	return match.Partial
 }
+
+// LookBack is the span in which the cause of a write would lie. After a restart the CBC reloads alerts that may be a day old.
+func (r *Result) LookBack(w *Sent) wea.Span {
+	span := Before(w.Time)
+	from, _ := slices.BinarySearchFunc(r.Reports, span.From, func(m *wea.PWS, t time.Time) int { return m.Time.Compare(t) })
+	reload := w.Lists().Node != ""
+	for _, m := range r.Reports[from:] {
+		if reload || m.Time.After(w.Time) {
+			break
+		}
+		reload = m.Kind == wea.Restart
+	}
+	if reload {
+		span.From = w.Time.Add(-Day)
+	}
+	return span
+}
+
+// MayBeStrangers reports whether a message may belong to a look-alike that came through a site which the evidence lacks.
+func (r *Result) MayBeStrangers(m *wea.Record) bool { return r.sight[m.Ref] == match.Foreign }
 
 // partialOrForeign is the sight of an effect whose cause is not covered: with two sites, it may be the other's.
 func (r *Result) partialOrForeign() match.Sight {
@@ -87,6 +116,9 @@ func (r *Result) findStrangers() {
 			_, known = across(r.parties.gatewaySenders.up, []string{x.Sender})
 		case x == nil && w != nil && w.Protocol.FromCBC() && (r.Has(wea.ProtocolCBEM) || r.Has(wea.ProtocolCMAC)):
 			_, known = across(r.parties.cbcAddresses.up, []string{w.From})
+			// Two CBCs do not invent one alert, so a gateway that is out of sight asked for it.
+			twoCBCs := slices.ContainsFunc(l.Deliveries[0].Transmissions[0].Writes, func(other *Sent) bool { return other.Protocol == w.Protocol && other.From != w.From })
+			known = known && (!twoCBCs || r.covers(wea.ProtocolCMAC, Before(w.Time), r.parties.gateways...) && r.Has(wea.ProtocolCMAC))
 		default:
 			continue
 		}
@@ -94,9 +126,45 @@ func (r *Result) findStrangers() {
 			foreign = append(foreign, l.First.Time)
 		}
 	}
-	if r.parties.strangers = foreign; !r.OneSite() && len(unexplained) > 1 {
+	if r.parties.strangers = foreign; len(unexplained) > 1 && (!r.OneSite() || r.linksApart()) {
 		r.parties.strangers = unexplained
 	}
+}
+
+// linksApart reports whether requests were accepted and not one was seen written, as when the CBEM evidence is of one
+// site and the writes are of another.
+func (r *Result) linksApart() (apart bool) {
+	for d := range r.Deliveries() {
+		if len(d.Requests) > 0 && len(d.Transmissions) > 0 {
+			return false
+		}
+		apart = apart || len(d.Accepted()) > 0
+	}
+	return apart
+}
+
+// unseenOriginal stands for the first sending of a CMAC message, where the evidence has a gap just before it and its
+// own time lies in that gap: what was received may be a resend. It is nil otherwise.
+func (r *Result) unseenOriginal(m *Receipt) *wea.Record {
+	sent, ok := wea.ParseDateTime(m.Sent)
+	if age := m.Time.Sub(sent); !ok || age < 2*time.Second || age > Patience || r.covers(wea.ProtocolCMAC, wea.Span{From: sent, To: m.Time}) {
+		return nil
+	}
+	return &wea.Record{Time: sent, Ref: m.Ref}
+}
+
+// allowResend lets a cause have had its effects before it was seen, and keeps it out of the measuring of clocks.
+func (r *Result) allowResend(c *match.Cause, m *Receipt) {
+	if original := r.unseenOriginal(m); original != nil {
+		c.Anchors, c.Print, c.Resent = slices.Insert(c.Anchors, 0, original), "", true
+	}
+}
+
+// senderUnseen reports whether one of several gateways is out of sight in the span, and at work after it.
+func (r *Result) senderUnseen(span wea.Span) bool {
+	return len(r.parties.senders) > 1 && slices.ContainsFunc(r.parties.senders, func(sender string) bool {
+		return r.parties.lastSent[sender].After(span.To) && !r.covers(wea.ProtocolCBEM, span, sender) && !r.covers(wea.ProtocolCMAC, span, r.parties.gateways...)
+	})
 }
 
 // SiteUnseen reports whether a site that the evidence lacks was at work during the span, or within an hour of it.

@@ -109,7 +109,7 @@ func (r *Result) SeesRequests(w *wea.PWS, span wea.Span) bool {
 		return r.OneSite() && r.Sees(wea.ProtocolCBEM, span)
 	}
 	cbcs, ok := across(r.parties.cbcAddresses.up, []string{w.From})
-	return ok && r.Sees(wea.ProtocolCBEM, span, cbcs...)
+	return ok && r.Sees(wea.ProtocolCBEM, span, cbcs...) && !r.senderUnseen(span)
 }
 
 // SeesAllReceipts reports whether the evidence would show the CMAC that any of the carrier's gateways received.
@@ -120,12 +120,25 @@ func (r *Result) SeesAllReceipts(span wea.Span) bool {
 // SeesCBC reports whether the evidence would show what the CBCs that were sent a message wrote on the link.
 func (r *Result) SeesCBC(x *Exchange, link wea.Protocol, span wea.Span) bool {
 	addresses, ok := across(r.parties.cbcAddresses.down, r.CBCs(x))
-	if !ok {
+	if !ok || r.passedUnseen(x.Delivery) {
 		return false
 	}
 	// A CBC may write from another address on each link.
 	addresses = slices.DeleteFunc(addresses, func(a string) bool { return !r.coverage.Shows(link, a) })
 	return len(addresses) > 0 && r.Sees(link, span, addresses...)
+}
+
+// passedUnseen reports whether base stations were given a delivery that the SBc-AP evidence of that time does not
+// show. That evidence is then another CBC's.
+func (r *Result) passedUnseen(d *Delivery) bool {
+	if d == nil {
+		return false
+	}
+	w := d.FirstWrite()
+	return w != nil && w.Protocol.ToBaseStation() && r.covers(wea.ProtocolSBcAP, wea.Span{From: w.Time.Add(-burstGap), To: w.Time}) &&
+		!slices.ContainsFunc(d.Transmissions, func(t *Transmission) bool {
+			return slices.ContainsFunc(t.Writes, func(w *Sent) bool { return w.Protocol.FromCBC() })
+		})
 }
 
 // SeesWrites reports whether the evidence would show a write of the request, or with none of any CBC, on some radio

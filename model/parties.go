@@ -1,6 +1,7 @@
 package model
 
 import (
+	"maps"
 	"slices"
 	"time"
 
@@ -9,10 +10,11 @@ import (
 
 // parties is what is known of who is who.
 type parties struct {
-	gateways      []string          // the carrier's CMAC gateway IDs
-	senders       []string          // the CBEM sender IDs from which a CBC accepted alerts
-	cbcAt         map[string]string // CBEM sender IDs by address
-	federalPauses []*wea.CMAC       // the carrier's Cease and Resume to the federal gateways
+	gateways      []string             // the carrier's CMAC gateway IDs
+	senders       []string             // the CBEM sender IDs from which a CBC accepted alerts
+	lastSent      map[string]time.Time // by CBEM sender ID
+	cbcAt         map[string]string    // CBEM sender IDs by address
+	federalPauses []*wea.CMAC          // the carrier's Cease and Resume to the federal gateways
 
 	gatewaySenders relation // CMAC gateway IDs to CBEM sender IDs
 	cbcAddresses   relation // CBEM sender IDs of CBCs to the addresses that they write from
@@ -83,9 +85,9 @@ func (r *Result) learnParties() {
 
 func (r *Result) learnGateways() {
 	p := &r.parties
-	senders := map[string]bool{}
+	p.lastSent = map[string]time.Time{}
 	for _, m := range r.Evidence.CBEM {
-		senders[m.Sender] = true
+		p.lastSent[m.Sender] = m.Time
 	}
 	for _, x := range r.Exchanges {
 		allowed := len(r.policy.AuthorizedSenders) == 0 || slices.Contains(r.policy.AuthorizedSenders, x.Sender)
@@ -94,7 +96,7 @@ func (r *Result) learnGateways() {
 		}
 	}
 	for _, m := range r.Evidence.CMAC {
-		if isAnswer(m.Type) && senders[m.GatewayID] {
+		if isAnswer(m.Type) && !p.lastSent[m.GatewayID].IsZero() {
 			p.gatewaySenders.tie(m.GatewayID, m.GatewayID)
 		}
 	}
@@ -113,6 +115,13 @@ func (r *Result) learnGateways() {
 // learnCBCs ties a CBC to an address when it alone accepted a request that the address then wrote. Where requests go
 // to several CBCs, they are tied to the addresses together only if there are as many of those.
 func (r *Result) learnCBCs() {
+	// A write that a look-alike's request fitted too may be another site's, so it ties only those that nothing surer does.
+	r.tieCBCs(Exact, relation{})
+	sure := r.parties.cbcAddresses
+	r.tieCBCs(Ordered, relation{maps.Clone(sure.down), maps.Clone(sure.up)})
+}
+
+func (r *Result) tieCBCs(confidence Confidence, taken relation) {
 	for d := range r.Deliveries() {
 		var cbcs, addresses []string
 		for _, x := range d.Accepted() {
@@ -123,14 +132,15 @@ func (r *Result) learnCBCs() {
 		for _, t := range d.Transmissions {
 			for _, p := range t.placements {
 				prompt := p.Instruction != nil && p.Instruction.Request != nil && p.Time.Sub(p.Instruction.Request.Start()) <= Patience
-				if prompt && (t.basis.confidence == Exact || t.basis.confidence == Ordered) && p.Protocol.FromCBC() && !slices.Contains(addresses, p.From) {
+				if prompt && t.basis.confidence == confidence && p.Protocol.FromCBC() && !slices.Contains(addresses, p.From) {
 					addresses = append(addresses, p.From)
 				}
 			}
 		}
 		for _, address := range addresses {
 			for _, cbc := range cbcs {
-				if len(addresses) >= len(cbcs) || address == "" || r.parties.cbcAt[address] == cbc {
+				free := taken.down[cbc] == nil && taken.up[address] == nil
+				if free && (len(addresses) >= len(cbcs) || address == "") || r.parties.cbcAt[address] == cbc {
 					r.parties.cbcAddresses.tie(cbc, address)
 				}
 			}

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -114,8 +115,15 @@ func (s *survey) run(d *Delivery) {
 	} else if w := d.FirstWrite(); w != nil {
 		due = w.Time
 	}
+	// With no request in sight, the first write seen may be only a reload.
+	span := After(due)
+	if m := d.Alert.Receipt; request == nil && m != nil {
+		span = span.Including(m.Time).Including(cmp.Or(s.unseenOriginal(m), &m.Record).Time)
+	} else if w := d.FirstWrite(); request == nil && w != nil && s.LookBack(w) != Before(w.Time) {
+		span = span.Including(s.LookBack(w).From)
+	}
 	for radio := wea.GSM; radio <= wea.NR; radio++ {
-		s.seen[radio] = s.SeesRadio(request, radio, After(due))
+		s.seen[radio] = s.SeesRadio(request, radio, span)
 		for _, other := range d.Accepted() {
 			s.seen[radio] = s.seen[radio] && (other == request || s.SeesCBC(other, LinkOf(radio), After(due)))
 		}

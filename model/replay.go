@@ -55,12 +55,18 @@ func Replay(ev *wea.Evidence, policy *wea.Policy, cells *wea.Inventory) *Result 
 	r.sites = newSites(cells, r.Evidence.PWS)
 	r.matchAll()
 	// Only matching shows which sites the evidence lacks. What they sent is then matched again, more warily.
-	if sight, doubtful := r.blindSpots(); doubtful {
+	sight, doubtful := r.blindSpots()
+	if doubtful {
 		indexed := r.sites
 		r = newResult(ev, policy)
 		r.sites, r.sight = indexed, sight
 		r.matchAll()
+		again, _ := r.blindSpots()
+		for ref, s := range again {
+			sight[ref] = max(sight[ref], s)
+		}
 	}
+	r.sight = sight
 	r.measureReach()
 	r.runHandsets()
 	return r

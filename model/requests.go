@@ -43,14 +43,18 @@ func (r *Result) matchRequests() {
 	problem.Compare = func(s, x int) match.Diff { return slots[s].compare(requests[x]) }
 	problem.Hint = func(s, x int) float64 { return slots[s].hint(requests[x]) }
 	var unmatched []*Exchange
+	last := map[string]*Exchange{} // each sender's latest request that has a cause
 	for i, pair := range match.Solve(&problem) {
 		x := requests[i]
 		// Other cell broadcast is taken for an alert with a wrong identifier only if all else agrees.
 		foreign := x.ID != 0 && (!x.ID.IsWEA() || x.ID.IsCarriers())
 		if pair.Cause < 0 || foreign && pair.Diff&match.Text != 0 {
-			unmatched = append(unmatched, x)
+			if !adoptShortForm(x, last[x.Sender]) {
+				unmatched = append(unmatched, x)
+			}
 			continue
 		}
+		last[x.Sender] = x
 		x.Form, x.basis = slots[pair.Cause].form, basisOf(pair, "request")
 		if len(x.Texts()) > 1 {
 			x.Form = Either
@@ -59,6 +63,16 @@ func (r *Result) matchRequests() {
 	}
 	r.adoptRequests(unmatched)
 	r.findDuplicates()
+}
+
+// adoptShortForm gives a request to the alert whose long text its sender has just asked for, if it is that alert's short one.
+func adoptShortForm(x, long *Exchange) bool {
+	if long == nil || long.Form != Long || x.Time.Sub(long.Time) > 2*time.Second || (slot{long.Delivery, Short, long.shapes, nil}).compare(x) != 0 {
+		return false
+	}
+	x.Form, x.basis = Short, long.basis
+	long.Delivery.addRequest(x)
+	return true
 }
 
 func (d *Delivery) addRequest(x *Exchange) { x.Delivery, d.Requests = d, append(d.Requests, x) }
@@ -100,6 +114,7 @@ func (r *Result) slotCause(s slot) match.Cause {
 	if s.Alert.Ending != nil {
 		c.Ended = r.Due(s.Alert.Ending.Time)
 	}
+	r.allowResend(&c, s.Alert.Receipt)
 	return c
 }
 
@@ -168,7 +183,7 @@ func (r *Result) adoptRequests(requests []*Exchange) {
 		language := cmp.Or(x.Language(), x.ID.Language())
 		key := x.ID.Class() + strings.Join(wea.Counties(x.Areas()), " ")
 		recent[key] = slices.DeleteFunc(recent[key], func(l *Lifecycle) bool { return x.Time.Sub(l.First.Time) > Patience })
-		i := slices.IndexFunc(recent[key], func(l *Lifecycle) bool { return r.belongs(x, language, l) })
+		i := likeliest(recent[key], x.Time, func(l *Lifecycle) bool { return r.belongs(x, language, l) })
 		if i < 0 {
 			i, recent[key] = len(recent[key]), append(recent[key], &Lifecycle{First: &x.Record})
 			r.Lifecycles = append(r.Lifecycles, recent[key][i])
@@ -184,6 +199,20 @@ func (r *Result) adoptRequests(requests []*Exchange) {
 			}
 		}
 	}
+}
+
+// likeliest chooses among the look-alikes that a message may join: the first of those that are still going out, since
+// they go in order, or else the last. It gives -1 if there is none.
+func likeliest(recent []*Lifecycle, at time.Time, fits func(*Lifecycle) bool) int {
+	chosen := -1
+	for i, l := range recent {
+		if fits(l) {
+			if chosen = i; at.Sub(l.First.Time) <= burstGap {
+				break
+			}
+		}
+	}
+	return chosen
 }
 
 // ShortLimit is the most characters in a short text (ATIS-0700010 8.2).

@@ -235,6 +235,9 @@ func (r *Result) latency(d *Delivery) (l Latency) {
 		return &delay
 	}
 	m, w := d.Alert.Receipt, d.FirstWrite()
+	if m != nil && (len(d.Requests) > 0 && d.Requests[0].Time.Before(m.Time) || w != nil && w.Time.Before(m.Time)) && r.unseenOriginal(m) != nil {
+		m = nil
+	}
 	if m != nil && len(d.Requests) > 0 {
 		l.Gateway = between(&m.Record, &d.Requests[0].Record, wea.ProtocolCBEM)
 	}

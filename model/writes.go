@@ -84,6 +84,9 @@ func (r *Result) instructionCause(in *Instruction) match.Cause {
 	if p := r.Held(in.Trigger.Time); x == nil && p != nil && p.Resume != nil {
 		c.Anchors = append(c.Anchors, &p.Resume.Record)
 	}
+	if x == nil {
+		r.allowResend(&c, d.Alert.Receipt)
+	}
 	c.Horizon = c.Until.Add(Day)
 	return c
 }
@@ -193,11 +196,11 @@ func (a *writeAdopter) deliveryFor(w *wea.PWS) *Delivery {
 			return d
 		}
 	}
-	for _, l := range a.recent {
+	if i := likeliest(a.recent, w.Time, func(l *Lifecycle) bool {
 		other := l.Deliveries[0].Transmissions[0].First
-		if l.In(language) == nil && other.ID.In(language) == w.ID && sameShapes(other.Warning.Coordinates, w.Warning.Coordinates, asCoded) {
-			return l.add(language, nil)
-		}
+		return l.In(language) == nil && other.ID.In(language) == w.ID && sameShapes(other.Warning.Coordinates, w.Warning.Coordinates, asCoded)
+	}); i >= 0 {
+		return a.recent[i].add(language, nil)
 	}
 	l := &Lifecycle{First: &w.Record}
 	a.recent, a.result.Lifecycles = append(a.recent, l), append(a.result.Lifecycles, l)

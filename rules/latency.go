@@ -18,7 +18,7 @@ var latencyRules = []rule{
 		"From a CBEM request to its first write took over the budget (5 s by default).",
 		eachDelivery(latencyCBC)},
 	{"latency-spanish", levelWarning, carriersBudget, "",
-		"from the first English write to the first Spanish write took over the budget (10 s by default).",
+		"From the first English write to the first Spanish write took over the budget (10 s by default).",
 		eachAlert(latencySpanish)},
 	{"latency-stop", levelWarning, carriersBudget, "",
 		"From a CMAC cancel or update to a language's last stop took over the budget (10 s by default). Reported on the alert stopped.",
@@ -121,7 +121,10 @@ func latencySpanish(j *judge, l *model.Lifecycle) {
 	if first == nil || second == nil || second.Instruction == nil || second.Time.Sub(first.Time) <= j.policy.Budgets.Spanish {
 		return
 	}
-	if from := j.Released(&first.Record, second.Time); j.firstOfAll(second, first.Time) {
+	// Nothing was written before it was asked for.
+	askedLate := len(spanish.Requests) > 0 && l.Receipt != nil && spanish.Requests[0].Time.Sub(first.Time) > j.policy.Budgets.Spanish &&
+		j.SeesGateway(l.Receipt, wea.Span{From: l.First.Time, To: second.Time})
+	if from := j.Released(&first.Record, second.Time); askedLate || j.firstOfAll(second, first.Time) {
 		if f := j.overBudget(ofDelivery(spanish), from, &second.Record, j.policy.Budgets.Spanish, "from the first English write to the first Spanish write"); f != nil {
 			f.cite(pws(second.PWS), pws(first.PWS))
 		}

@@ -214,6 +214,11 @@ func heardAfterEnd(j *judge, t *model.Transmission) {
 	if len(d.Requests) > 0 && d.Requests[0].Schedule != nil {
 		tolerance = max(tolerance, d.Requests[0].Schedule.Tolerance())
 	}
+	// With no write to tie it to the alert, it may be of a later look-alike that the evidence missed.
+	since := wea.Span{From: alert.First.Time, To: t.First.Time}
+	if len(t.Writes) == 0 && !j.SeesAllReceipts(since) && !j.Sees(wea.ProtocolCBEM, since) {
+		return
+	}
 	for _, m := range slices.Backward(t.Heard) {
 		stop := stops[m.Radio]
 		if stop != nil && m.Time.Sub(stop.Time) > model.HeardGrace+j.Doubt(&stop.Record, &m.Record) && j.sameText(t, m) {

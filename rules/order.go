@@ -51,9 +51,19 @@ func priorityOrder(j *judge) {
 
 const sameMoment = time.Second
 
+// oneQueue reports whether two alerts went through one gateway, or were both taken by every gateway of an active pair.
+func (j *judge) oneQueue(a, b queued) bool {
+	if a.request.Sender == b.request.Sender {
+		return true
+	}
+	gateways, span := slices.Sorted(slices.Values(a.Receipt.Gateways())), wea.Span{From: b.arrival.Time, To: b.request.Time}
+	return len(gateways) > 1 && slices.Equal(gateways, slices.Sorted(slices.Values(b.Receipt.Gateways()))) &&
+		!slices.ContainsFunc(j.Pauses(), func(p *model.Pause) bool { return p.Overlaps(span) })
+}
+
 // overtakes takes two alerts, of which other went out first.
 func (j *judge) overtakes(other, waiter queued) bool {
-	if other.Class() == wea.IDNational || other.request.Sender != waiter.request.Sender {
+	if other.Class() == wea.IDNational || !j.oneQueue(other, waiter) {
 		return false
 	}
 	doubt := j.Doubt(waiter.arrival, &waiter.request.Record)
@@ -62,7 +72,7 @@ func (j *judge) overtakes(other, waiter queued) bool {
 	waited := waiter.Class() == wea.IDNational && waiter.request.Time.Sub(released.Time) > sameMoment+doubt &&
 		other.request.Time.Sub(waiter.arrival.Time) > doubt
 	// The first request seen must be the first sent, and the first CMAC message seen the first received.
-	return (jumped || waited) && j.SeesGateway(waiter.Receipt, wea.Span{From: waiter.arrival.Time, To: waiter.request.Time}) &&
+	return (jumped || waited) && !j.mayBeResend(other.Receipt) && j.SeesGateway(waiter.Receipt, wea.Span{From: waiter.arrival.Time, To: waiter.request.Time}) &&
 		(waited || j.Sees(wea.ProtocolCMAC, wea.Span{From: waiter.arrival.Time, To: other.arrival.Time}))
 }
 

@@ -160,7 +160,7 @@ func cbemDuplicate(j *judge, d *model.Delivery, x *model.Exchange) {
 	if first == nil {
 		return
 	}
-	if first.Sender != x.Sender && !j.SeesAllReceipts(model.Before(x.Time)) {
+	if first.Sender != x.Sender && !j.SeesAllReceipts(model.Before(x.Time)) || j.MayBeStrangers(&x.Record) || j.MayBeStrangers(&first.Record) {
 		return // the second gateway may have had a look-alike of its own
 	}
 	if first.Sender != x.Sender && len(d.Transmissions) <= 1 {
@@ -260,7 +260,7 @@ func cbemArea(j *judge, d *model.Delivery) {
 		}
 	}
 	// What one request lacks, another that the evidence missed might have had.
-	if c.Added() || c.Lost() && j.SeesGateway(d.Alert.Receipt, model.After(x.Time)) {
+	if c.Added() || c.Lost() && j.Sees(wea.ProtocolCBEM, model.After(x.Time), x.Sender) && j.Sees(wea.ProtocolCBEM, wea.Span{From: d.Alert.First.Time, To: x.Time}, x.Sender) {
 		list("left out", c.LostShapes, c.LostCounties, c.LostGNIS)
 		list("added", c.AddedShapes, c.AddedCounties, c.AddedGNIS)
 		j.flag(ofDelivery(d), "The gateway changed the area of the %s broadcast: it %s.", language(d), strings.Join(changes, " and ")).

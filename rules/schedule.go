@@ -45,7 +45,8 @@ func cbemScheduleDiffers(j *judge, l *model.Lifecycle) {
 		return
 	}
 	apart := spanish.Requests[0].Time.Sub(english.Requests[0].Time).Abs()
-	if l.Receipt == nil && apart > time.Second || l.Receipt != nil && apart > model.Patience && !j.SeesGateway(l.Receipt, wea.Span{From: l.First.Time, To: l.First.Time.Add(apart)}) {
+	since := wea.Span{From: l.First.Time, To: spanish.Requests[0].Time}.Including(english.Requests[0].Time)
+	if l.Receipt == nil && apart > time.Second || l.Receipt != nil && apart > model.Patience && (!j.SeesGateway(l.Receipt, since) || !j.SeesAllReceipts(since)) {
 		return
 	}
 	for _, es := range spanish.Requests {

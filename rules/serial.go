@@ -86,6 +86,14 @@ func secondSerial(j *judge, t *model.Transmission, otherText bool) {
 		!j.Has(wea.ProtocolCBEM) && j.Has(wea.ProtocolCMAC) && !j.SeesAllReceipts(span) {
 		return
 	}
+	if j.MayBeStrangers(&t.FirstWrite().Record) || j.MayBeStrangers(&twin.FirstWrite().Record) ||
+		slices.ContainsFunc(d.Requests, func(x *model.Exchange) bool { return j.MayBeStrangers(&x.Record) }) {
+		return
+	}
+	// Two reloads may be of two look-alikes whose first writes the evidence missed.
+	if b != nil && twin.First.Time.Sub(b.Trigger.Time) > model.Patience && !j.Sees(twin.First.Protocol, model.After(b.Trigger.Time.Add(-model.Patience))) {
+		return
+	}
 	var f *draft
 	if apart {
 		f = j.flag(ofDelivery(d), "The CBC gave the long and short %s texts different serial numbers, %d and %d, so a phone that changes radio alerts twice.",

@@ -40,6 +40,8 @@ func unwritten(j *judge, d *model.Delivery, proven bool) {
 		span := wea.Span{From: x.Time, To: x.Start().Add(model.Patience)}
 		proof, source := j.proofOfCells(d, x, x.Form, span)
 		switch {
+		case j.twinOnOtherClock(x):
+			j.unseen(ofDelivery(d), "The clocks disagree, so a look-alike's write may be this %s request's.", language(d)).cite(exchange(x))
 		case proof != "":
 			if proven {
 				j.flag(ofDelivery(d), "The CBC accepted the %s request but never wrote it to the network, though %s.", language(d), proof).
@@ -55,6 +57,20 @@ func unwritten(j *judge, d *model.Delivery, proven bool) {
 	}
 }
 
+// twinOnOtherClock reports whether a request's text was written so near it that clocks which disagree cannot tell for whom.
+func (j *judge) twinOnOtherClock(x *model.Exchange) bool {
+	if len(j.Skews()) == 0 {
+		return false
+	}
+	for d := range j.Deliveries() {
+		w := d.FirstWrite()
+		if w != nil && w.ID == x.ID && w.Time.Sub(x.Time).Abs() < 2*j.Doubt(&x.Record, &w.Record) && slices.Contains(x.Texts(), wea.Collapse(w.Warning.Text)) {
+			return true
+		}
+	}
+	return false
+}
+
 // unwrittenAcross judges gateway and CBC together, for a carrier whose evidence has no CBEM.
 func unwrittenAcross(j *judge, d *model.Delivery, proven bool) {
 	if !d.Owed() || len(d.Transmissions) > 0 || j.overtaken(d) || d.Order.Texts == (model.Texts{}) && !j.SeesAnswer(d.Alert.First, wea.ProtocolCMAC) {
@@ -67,7 +83,7 @@ func unwrittenAcross(j *judge, d *model.Delivery, proven bool) {
 		span = wea.Span{}
 	}
 	// A site whose own network evidence is missing would look the same.
-	seen := !span.From.IsZero() && j.SeesWrites(nil, model.Either, span) && (j.OneSite() || d.Other() != nil && d.Other().FirstWrite() != nil)
+	seen := !span.From.IsZero() && !j.mayBeResend(m) && j.SeesWrites(nil, model.Either, span) && (j.OneSite() || d.Other() != nil && d.Other().FirstWrite() != nil)
 	proof, source := j.proofOfCells(d, nil, model.Either, span)
 	switch {
 	case seen && proof != "":
@@ -123,16 +139,21 @@ func noCellsThere(d *model.Delivery) bool {
 // otherRadioOnly reports whether the inventory has cells in the area that the evidence could not prove unwritten.
 func otherRadioOnly(d *model.Delivery) bool { return d.Cells != nil && d.Cells.AreaKnown }
 
+// cancelledUnseen reports whether a delivery was stopped on a cancel whose request is not in the evidence, which shows
+// that the CBC had that request.
+func (j *judge) cancelledUnseen(d *model.Delivery) bool {
+	stop := d.LastStop()
+	return stop != nil && slices.ContainsFunc(j.Exchanges, func(x *model.Exchange) bool {
+		return x.Type == wea.TypeCBSCancel && x.Target == nil && x.ID == stop.ID && x.Acknowledged() && model.After(x.Time).Contains(stop.Time)
+	})
+}
+
 func broadcastUnsolicited(j *judge, d *model.Delivery) {
 	w := d.FirstWrite()
 	if d.Order != nil || len(d.Requests) > 0 || w == nil || w.ID.IsCarriers() || !j.Has(wea.ProtocolCBEM) && !j.Has(wea.ProtocolCMAC) {
 		return
 	}
-	span := model.Before(d.Alert.First.Time)
-	// After a restart the CBC reloads alerts that may be a day old.
-	if slices.ContainsFunc(j.Reports, func(m *wea.PWS) bool { return m.Kind == wea.Restart && span.Contains(m.Time) }) || w.Lists().Node != "" {
-		span = span.Including(span.To.Add(-model.Day))
-	}
+	span := j.LookBack(w).Including(d.Alert.First.Time.Add(-model.Patience))
 	seen := j.SeesRequests(w.PWS, span) && !j.SiteUnseen(span)
 	if !j.Has(wea.ProtocolCBEM) {
 		if d.Alert.IsMonthlyTest() {
@@ -140,7 +161,7 @@ func broadcastUnsolicited(j *judge, d *model.Delivery) {
 		}
 		seen = j.OneSite() && j.SeesAllReceipts(span)
 	}
-	if !seen || !j.SeesOwn(&w.Record, w.Protocol, model.Before(d.Alert.First.Time)) && !j.Sees(wea.ProtocolCBEM, wea.Span{From: span.To.Add(-model.Day), To: span.To}) {
+	if !seen || j.cancelledUnseen(d) || !j.SeesOwn(&w.Record, w.Protocol, model.Before(d.Alert.First.Time)) && !j.Sees(wea.ProtocolCBEM, wea.Span{From: span.To.Add(-model.Day), To: span.To}) {
 		j.unseen(ofDelivery(d), "No request explains this write of identifier %d, but the evidence may not hold the one that caused it.", w.ID).at(w.From).cite(pws(w.PWS))
 		return
 	}

@@ -35,7 +35,7 @@ type played struct {
 
 func play(t *testing.T, s *sim.Scenario) *played {
 	t.Helper()
-	p, dir := &played{Scenario: s}, t.TempDir()
+	p, dir := &played{Scenario: s}, t.ArtifactDir()
 	var err error
 	if p.truth, err = s.Run(filepath.Join(dir, "evidence")); cmp.Or(err, scenario.WriteSettings(s, dir)) != nil {
 		t.Fatal("cannot write the scenario: ", err)
@@ -97,9 +97,17 @@ func (p *played) checkNoAccusation(t *testing.T, how string, files []string) {
 	}
 }
 
+// hardSeeds have redundant sites, look-alikes and resends in the ways that are most easily taken for faults.
+var hardSeeds = []uint64{30, 69, 84, 111, 115, 149, 162, 208, 286, 293, 316, 423, 450, 458, 467}
+
 // eachSeed covers one site, two active sites and a failover in every four seeds.
-func eachSeed(t *testing.T, seeds int, property func(*testing.T, *played, *rand.Rand)) {
-	for seed := range uint64(seeds * *rounds) {
+func eachSeed(t *testing.T, n int, property func(*testing.T, *played, *rand.Rand)) {
+	seeds := slices.Clone(hardSeeds)
+	for seed := range uint64(n * *rounds) {
+		seeds = append(seeds, seed)
+	}
+	slices.Sort(seeds)
+	for _, seed := range slices.Compact(seeds) {
 		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
 			t.Parallel()
 			property(t, play(t, scenario.Random(seed)), rand.New(rand.NewPCG(seed, 1)))

@@ -161,9 +161,20 @@ type shown struct {
 	node   string
 }
 
+// shareConnection reports whether two files seem to be of one probe or logger. The gateway's links name only senders,
+// and two sites hear from the same ones, so there neither file may have a sender of its own while the other does.
 func shareConnection(p, q *piece) bool {
+	named := func(e end) bool { return e.link >= wea.ProtocolSBcAP }
+	hasOwn := func(a, b *piece, link wea.Protocol) bool {
+		for e := range a.ends {
+			if e.link == link && !b.ends[e] {
+				return true
+			}
+		}
+		return false
+	}
 	for e := range p.ends {
-		if q.ends[e] {
+		if q.ends[e] && (named(e) || !hasOwn(p, q, e.link) || !hasOwn(q, p, e.link)) {
 			return true
 		}
 	}

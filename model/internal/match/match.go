@@ -36,6 +36,8 @@ type Cause struct {
 	Ended time.Time
 	// Spare is a cause that need have no effect, so it yields to one that must.
 	Spare bool
+	// Resent is a cause that may have come before, unseen, and had its effect then.
+	Resent bool
 	// Print is the same for a cause and its exact effects, and for few others.
 	Print string
 }

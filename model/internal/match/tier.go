@@ -127,10 +127,7 @@ func (s *solver) candidates(t tier, anchors []anchor, effect int) []edge {
 			continue
 		}
 		early := delay < -clock.Resolution(a.Record, e.Record)
-		// Out of clear sight, only a cause that is owed an effect may have a wrong one, and only a plain twin a second.
-		second := (t.repeats || c.Spare) && (diff != 0 || delay > budget)
-		if e.Sight != Clear && (second || diff != 0 && delay > budget || (t.repeats || c.Spare) && s.Hint(a.cause, effect) >= 1) ||
-			e.Sight == Foreign && (early || diff&(Area|Text) != 0) {
+		if s.pressed(t, a.cause, effect, diff, delay) || e.Sight == Foreign && early {
 			continue
 		}
 		// The small second term keeps causes in order when one Resume releases them all.
@@ -145,6 +142,20 @@ func (s *solver) candidates(t tier, anchors []anchor, effect int) []edge {
 		edges = append(edges, edge{a.cause, diff, cost})
 	}
 	return edges
+}
+
+// pressed reports whether a pair is too poor for an effect whose true cause the evidence may lack. There, only a cause
+// that is owed an effect may have a wrong one, and at once; and only a plain twin may be a second or a late one.
+func (s *solver) pressed(t tier, cause, effect int, diff Diff, delay time.Duration) bool {
+	c, sight := &s.Causes[cause], s.Effects[effect].Sight
+	served, late := t.repeats || c.Spare, delay > budget
+	switch {
+	case sight == Clear:
+		return false
+	case served && late, diff != 0 && (served || late || c.Resent), sight == Foreign && diff&(Area|Text) != 0:
+		return true
+	}
+	return (served || late || c.Resent) && s.Hint(cause, effect) >= 1
 }
 
 // endings counts it against a pair that one was withdrawn and the other was not, or not at the same time.

@@ -39,12 +39,21 @@ func (s *Scenario) Inject(f Fault, random *rand.Rand) bool {
 }
 
 // sound reports whether the message is broadcast, by one site, and can be told from every other by more than its
-// time. Of two identical alerts, no audit can say which one a fault struck.
+// time. Of two identical alerts, no audit can say which one a fault struck. Nor can one prove an absence in the minute
+// in which a site's evidence ends.
 func (t target) sound() bool {
-	return t.m.Type != wea.TypeCancel && !t.m.Failover && (t.m.Type == wea.TypeRMT || t.station() != nil) &&
+	return t.m.Type != wea.TypeCancel && !t.failsOverWithin(aMinute) && (t.m.Type == wea.TypeRMT || t.station() != nil) &&
 		!slices.ContainsFunc(t.Messages, func(m *Message) bool {
 			return m != t.m && m.English == t.m.English && reflect.DeepEqual(m.Area, t.m.Area)
 		})
+}
+
+// aMinute is how long an absence takes to prove, with the time that the steps before it take.
+const aMinute = 65 * time.Second
+
+func (t target) failsOverWithin(d time.Duration) bool {
+	near := func(m, other *Message) bool { return other != nil && m.At.Sub(other.At).Abs() <= d }
+	return slices.ContainsFunc(t.Messages, func(m *Message) bool { return m.Failover && (near(m, t.m) || near(m, t.sequel())) })
 }
 
 func (t target) station() *Station { return t.Network.Within(t.m.Area, wea.LTE) }
@@ -62,6 +71,7 @@ func (t target) stage() {
 	case SentDuringCease:
 		t.Ceases = append(t.Ceases, Cease{m.At.Add(-3 * time.Second), m.At.Add(4 * time.Second)})
 	case NeverResumed:
+		t.Ceases = slices.DeleteFunc(t.Ceases, func(c Cease) bool { return c.Until.After(m.At.Add(-4 * time.Second)) })
 		t.Ceases = append(t.Ceases, Cease{At: m.At.Add(-3 * time.Second)})
 	case NotReloaded:
 		t.Restarts = []Restart{{m.At.Add(8 * time.Second), t.station()}}
@@ -111,9 +121,9 @@ func replaces(t target) bool {
 		slices.Contains(old.languages(), t.language) && target{t.Scenario, old, t.language}.station() != nil
 }
 
-// midway leaves five link tests before the message and over ten minutes after it.
+// midway leaves five link tests before the message, and over ten minutes of the same site's evidence after it.
 func midway(t target) bool {
-	return t.m.At.Sub(t.Start) > 6*t.LinkTests && t.End.Sub(t.m.At) > 12*time.Minute
+	return t.m.At.Sub(t.Start) > 6*t.LinkTests && t.End.Sub(t.m.At) > 12*time.Minute && !t.failsOverWithin(12*time.Minute)
 }
 
 // alone asks that nothing else be due within some seconds, so that a delay holds up nothing else.

@@ -29,6 +29,8 @@ type Broadcast struct {
 	State      string
 	ID, Serial uint16
 	Latency    time.Duration // from receipt
+	// Unprovable says that a site's evidence ends too soon to show that it was not broadcast.
+	Unprovable bool
 }
 
 // Finding is a rule, the number of the alert that it is reported on, and the language where it concerns just one.
@@ -37,13 +39,13 @@ type Finding struct {
 	Language    wea.Language
 }
 
-func (a *alert) result(end time.Time) Alert {
+func (a *alert) result(end time.Time, failover bool) Alert {
 	result := Alert{Number: a.number, Received: a.At}
 	for _, language := range a.languages() {
 		b, written := a.outcome[language]
 		switch b.Language = language; {
 		case !written:
-			b.State = "not-broadcast"
+			b.State, b.Unprovable = "not-broadcast", failover
 		case a.ending != "" && !a.suffers(CancelNotForwarded, language) && !a.suffers(StopMissing, language):
 			b.State = a.ending
 		case a.Expires.Before(end):
@@ -122,6 +124,6 @@ func (t *Truth) CheckAlerts(found []Alert) (differences []string) {
 
 func (b Broadcast) is(want Broadcast) bool {
 	const stamps = 2 * time.Millisecond // logs and the audit's JSON each drop the microseconds
-	return b.Language == want.Language && b.State == want.State &&
+	return b.Language == want.Language && (b.State == want.State || want.Unprovable && b.State == "not-observed") &&
 		(want.ID == 0 || b.ID == want.ID && b.Serial == want.Serial && (b.Latency-want.Latency).Abs() <= stamps)
 }
