@@ -37,7 +37,7 @@ func indexKnown(sources []*wea.Source) *known {
 	}
 	for _, src := range sources {
 		s := &remembered{src: src}
-		s.memo, _ = decodeMemo(src.Edges)
+		s.memo = decodeMemo(src.Edges)
 		k.all, k.ids[src.ID], k.sizes[src.Size] = append(k.all, s), s, true
 		k.byFile[src.SHA256], k.bySum[s.Sum] = append(k.byFile[src.SHA256], s), append(k.bySum[s.Sum], s)
 		if s.canGrow() {

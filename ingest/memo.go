@@ -115,14 +115,14 @@ func (m *memo) encode() []byte {
 	return c.b
 }
 
-// decodeMemo reports false for edges of another version. Their source is then known only by its file's hash.
-func decodeMemo(edges []byte) (m memo, ok bool) {
+// decodeMemo gives nothing for edges of another version. Their source is then known only by its file's hash.
+func decodeMemo(edges []byte) (m memo) {
 	if len(edges) == 0 || edges[0] != memoVersion {
-		return m, false
+		return m
 	}
 	c := coder{b: edges[1:], reading: true}
 	if m.code(&c); c.broken {
-		return memo{}, false
+		return memo{}
 	}
-	return m, true
+	return m
 }

@@ -56,7 +56,7 @@ func TestPolicyInACodePage(t *testing.T) {
 
 func TestPolicyMistakes(t *testing.T) {
 	for text, says := range map[string][]string{
-		"[spanish]\nretreive = true":                  {"p.toml:2", "spanish.retreive", "retrieve"},
+		"[spanish]\nretrievr = true":                  {"p.toml:2", "spanish.retrievr", "retrieve"},
 		"[spanish]\n\nretrieve = 'maybe'":             {"p.toml:3", "spanish.retrieve"},
 		"[budgets]\ncbc = 'soon'":                     {"p.toml:2", "budgets.cbc"},
 		"[cbem]\nradix = 8":                           {"p.toml:2", "cbem.radix"},

@@ -16,7 +16,7 @@ import (
 
 // Begins is the first time in a file, read under the zone and layout of a known source. It is zero if there is none.
 func Begins(ctx context.Context, path string, like *wea.Source) time.Time {
-	m, _ := decodeMemo(like.Edges)
+	m := decodeMemo(like.Edges)
 	opt := Options{Zone: stamp.Zone(m.Zone), Policy: &wea.Policy{Sources: []wea.SourcePolicy{{
 		Match: "*", TimePattern: m.Layout.TimePattern, TimeFormat: m.Layout.TimeFormat, TimeField: m.Layout.TimeField, PrefixPattern: m.Layout.PrefixPattern,
 	}}}}

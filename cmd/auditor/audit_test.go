@@ -33,7 +33,7 @@ func TestExitStatuses(t *testing.T) {
 	d.check(os.Mkdir(d.path("empty"), 0o777))
 	d.write("photo.jpg", []byte("\xff\xd8\xff\xe0\x00\x10JFIF\x00\x01\x02\x03\x04\x05\x06\x07"))
 	d.write("other.log", []byte("2026-05-19T22:00:00Z cron: started\n"))
-	d.write("typo.toml", []byte("[spanish]\nretreive = true\n"))
+	d.write("typo.toml", []byte("[spanish]\nretrievr = true\n"))
 	for _, c := range []struct {
 		want status
 		says string

@@ -162,6 +162,8 @@ func (a auditJSON) breaches() string {
 	return strings.Join(names, " ")
 }
 
+const tally = "select (select count(*) from timeline), (select count(*) from alerts), (select count(*) from findings)"
+
 const incidentBreaches = "node-refused serial-reused alert-not-forwarded stop-missing latency-cbc latency-cbc"
 
 func (d *desk) same(what string, got, want any) {

@@ -124,11 +124,12 @@ var (
 func readSQL(c *cli.Context) (text string, paths []string, interactive bool, err error) {
 	file, paths := c.String("file"), c.Args().Slice()
 	if file == "" && len(paths) > 0 {
-		_, missing := os.Stat(paths[0])
+		_, err := os.Stat(paths[0])
+		exists := err == nil
 		switch first := paths[0]; {
-		case first == "-" || strings.EqualFold(filepath.Ext(first), ".sql") && (missing == nil || oneWord.MatchString(first)):
+		case first == "-" || strings.EqualFold(filepath.Ext(first), ".sql") && (exists || oneWord.MatchString(first)):
 			file, paths = first, paths[1:]
-		case missing != nil || namedQuery(first) != nil:
+		case !exists || namedQuery(first) != nil:
 			return first, paths[1:], false, nil
 		}
 	}

@@ -15,8 +15,6 @@ import (
 	"time"
 )
 
-const tally = "select (select count(*) from timeline), (select count(*) from alerts), (select count(*) from findings)"
-
 func (d *desk) tally(store string) string {
 	return d.run(statusDone, "query", tally, "--store", store, "--format", "csv").stdout
 }

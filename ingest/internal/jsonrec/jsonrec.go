@@ -221,11 +221,11 @@ func (r *reader) array(parent, name string, depth int) error {
 	}
 	for {
 		c := r.token()
-		switch {
-		case c == ']':
+		switch c {
+		case ']':
 			r.consume(1)
 			return nil
-		case c == ',':
+		case ',':
 			r.consume(1)
 			continue
 		}

@@ -60,7 +60,7 @@ func Knows(key string) bool { return spellings[key] != 0 }
 
 // Protocol finds the protocol that a word starts by naming, and the length of the name.
 func Protocol(word []byte) (wea.Protocol, int) {
-	if len(word) < 4 || !strings.Contains("snc", string(rune(word[0]|0x20))) {
+	if len(word) < 4 || strings.IndexByte("snc", word[0]|0x20) < 0 {
 		return 0, 0
 	}
 	var letters [5]byte

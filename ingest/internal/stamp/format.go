@@ -19,7 +19,7 @@ func NewFormat(layout string) (Format, error) {
 		if layout[i] != '%' {
 			continue
 		}
-		if i++; i == len(layout) || !strings.Contains("YymdejHIMSfpbBaAzZs%", layout[i:i+1]) {
+		if i++; i == len(layout) || strings.IndexByte("YymdejHIMSfpbBaAzZs%", layout[i]) < 0 {
 			return "", fmt.Errorf("%q is not a known directive", layout[i-1:min(i+1, len(layout))])
 		}
 	}

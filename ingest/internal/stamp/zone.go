@@ -103,12 +103,12 @@ func (c *cursor) offset(s *Stamp, joined bool) bool {
 		return false
 	}
 	hours, minutes, ok := 0, 0, true
-	switch n := c.digits(); {
-	case n == 4:
+	switch n := c.digits(); n {
+	case 4:
 		hours, minutes = c.number(2), c.number(2)
 		// At the end of a name, "-0500" is as likely a sequence number.
 		ok = !c.inName || sign > 0 || c.peek() == '-' || c.peek() == '_'
-	case n == 1 || n == 2:
+	case 1, 2:
 		hours = c.number(n)
 		if c.i+2 < len(c.b) && c.peek() == ':' && isDigit(c.b[c.i+1]) && isDigit(c.b[c.i+2]) {
 			c.i++

@@ -43,8 +43,9 @@ type Reader struct {
 
 // Next reads a row.
 func (r *Reader) Next() bool {
-	line, ok := r.held, true
+	line := r.held
 	if r.Ahead == 0 {
+		var ok bool
 		if line, ok = r.Lines.Next(); !ok {
 			return false
 		}

@@ -125,7 +125,8 @@ func (t *Table) enqueue(c *Conn, s *Side, g *segment) {
 		room = make([]byte, 0, max(len(g.data), pooledSegment))
 	}
 	copied := *g
-	copied.data = append(room, g.data...)
+	room = append(room, g.data...)
+	copied.data = room
 	at := len(s.queue)
 	for at > 0 && flow.Before(g.seq, s.queue[at-1].seq) {
 		at--

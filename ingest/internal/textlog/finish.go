@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"auditor/ingest/internal/messages"
@@ -59,7 +60,7 @@ func (g *Reading) Finish(set stamp.Setting) (ev *wea.Evidence, ends Ends, year i
 	set.Date = stamp.DateInName(src.Path)
 	out := g.clock.Settle(set, g.witnesses())
 	src.First, src.Last, src.Resolution = out.Span.From, out.Span.To, g.clock.Resolution()
-	src.Notes = append(out.Notes, g.notes...)
+	src.Notes = slices.Concat(out.Notes, g.notes)
 	untimed := 0
 	messages.Each(ev, func(rec messages.Message) {
 		if rec.Time = g.clock.Time(rec.Time); rec.Time.IsZero() {

@@ -217,15 +217,14 @@ func trailer(text []byte) []byte {
 	return after
 }
 
-// readWords reads what a record holds other than XML, and reports whether it held anything.
-func (r *reader) readWords(line uint32, words []byte) bool {
+// readWords reads what a record holds other than XML.
+func (r *reader) readWords(line uint32, words []byte) {
 	if len(words) < len("+CBM:") {
-		return false
+		return
 	}
 	before := r.ev.Messages()
-	found := r.readHandset(line, words) || r.readRetrieval(words) || r.readHex(words) || r.readPairs(words)
+	_ = r.readHandset(line, words) || r.readRetrieval(words) || r.readHex(words) || r.readPairs(words)
 	r.rec.messages += r.ev.Messages() - before
-	return found
 }
 
 // place is the Record of a message in the current record. With no stamp, the message's own line is the better place.

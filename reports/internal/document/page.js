@@ -9,7 +9,10 @@ for (const table of document.querySelectorAll("table.long")) {
     }
   });
   table.parentElement.before(filter);
-  const headers = [...table.tHead.rows[0].cells], order = new Intl.Collator("en", {numeric: true});
+  const headers = [...table.tHead.rows[0].cells], text = new Intl.Collator("en");
+  // Counts sort by value. Alert numbers are hexadecimal, so the digits in them must not.
+  const count = cell => /^[\d,]+$/.test(cell) ? cell.replaceAll(",", "").padStart(8, "0") : cell;
+  const order = (a, b) => text.compare(count(a), count(b));
   headers.forEach((header, column) => {
     const button = document.createElement("button");
     button.append(...header.childNodes);
@@ -18,7 +21,7 @@ for (const table of document.querySelectorAll("table.long")) {
       const way = header.ariaSort === "ascending" ? -1 : 1;
       for (const other of headers) other.ariaSort = null;
       header.ariaSort = way === 1 ? "ascending" : "descending";
-      body.append(...rows.toSorted((a, b) => way * order.compare(a.cells[column].textContent, b.cells[column].textContent)));
+      body.append(...rows.toSorted((a, b) => way * order(a.cells[column].textContent, b.cells[column].textContent)));
     });
   });
 }

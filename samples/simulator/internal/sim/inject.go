@@ -42,14 +42,14 @@ func (s *Scenario) Inject(f Fault, random *rand.Rand) bool {
 // time. Of two identical alerts, no audit can say which one a fault struck. Nor can one prove an absence in the minute
 // in which a site's evidence ends.
 func (t target) sound() bool {
-	return t.m.Type != wea.TypeCancel && !t.failsOverWithin(aMinute) && (t.m.Type == wea.TypeRMT || t.station() != nil) &&
+	return t.m.Type != wea.TypeCancel && !t.failsOverWithin(proofTime) && (t.m.Type == wea.TypeRMT || t.station() != nil) &&
 		!slices.ContainsFunc(t.Messages, func(m *Message) bool {
 			return m != t.m && m.English == t.m.English && reflect.DeepEqual(m.Area, t.m.Area)
 		})
 }
 
-// aMinute is how long an absence takes to prove, with the time that the steps before it take.
-const aMinute = 65 * time.Second
+// proofTime is how long an absence takes to prove, with the time that the steps before it take.
+const proofTime = 65 * time.Second
 
 func (t target) failsOverWithin(d time.Duration) bool {
 	near := func(m, other *Message) bool { return other != nil && m.At.Sub(other.At).Abs() <= d }

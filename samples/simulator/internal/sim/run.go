@@ -55,7 +55,7 @@ func (s *Scenario) Run(path string) (*Truth, error) {
 		next.do()
 	}
 	for _, a := range r.alerts {
-		r.truth.Alerts = append(r.truth.Alerts, a.result(s.End, target{Scenario: s, m: &a.Message}.failsOverWithin(aMinute)))
+		r.truth.Alerts = append(r.truth.Alerts, a.result(s.End, target{Scenario: s, m: &a.Message}.failsOverWithin(proofTime)))
 		r.expectFault(a)
 	}
 	return &r.truth, folder.Close()
