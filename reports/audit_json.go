@@ -10,50 +10,34 @@ import (
 	"auditor/store"
 )
 
-type auditJSON struct {
-	Schema     int             `json:"schema"`
-	Version    string          `json:"version"`
-	From       *string         `json:"from"`
-	To         *string         `json:"to"`
-	OnlyNew    bool            `json:"only_new"`
-	Summary    summaryJSON     `json:"summary"`
-	Alerts     []alertJSON     `json:"alerts"`
-	Findings   []findingJSON   `json:"findings"`
-	Waived     []findingJSON   `json:"waived"`
-	Waivers    []waiverJSON    `json:"waivers"`
-	Coverage   []coverageJSON  `json:"coverage"`
-	StaleLinks []staleLinkJSON `json:"stale_links"`
-	LinkTests  []linkTestsJSON `json:"link_tests"`
-	Sources    []sourceJSON    `json:"sources"`
-	Problems   []problemJSON   `json:"problems"`
-	Policy     *inputJSON      `json:"policy"`
-	Cells      *inputJSON      `json:"cells"`
-}
-
 // AuditJSON writes an audit as one JSON document, the same on every run.
 func AuditJSON(w io.Writer, a *store.Audit) error {
-	document := auditJSON{
-		Schema: 1, Version: a.Version, From: stamp(a.Span.From), To: stamp(a.Span.To), OnlyNew: a.OnlyNew,
-		Summary:    summaryToJSON(a),
-		Alerts:     mapped(a.Alerts, alertToJSON),
-		Findings:   mapped(a.Findings, findingToJSON),
-		Waived:     mapped(a.Waived, findingToJSON),
-		Waivers:    mapped(a.Waivers, waiverToJSON),
-		Coverage:   mapped(a.Coverage, coverageToJSON),
-		StaleLinks: mapped(a.StaleLinks, func(s store.StaleLink) staleLinkJSON { return staleLinkJSON{s.Link.String(), stamp(s.Last)} }),
-		LinkTests:  mapped(a.LinkTests, linkTestsToJSON),
-		Sources:    mapped(a.Sources, sourceToJSON),
-		Problems:   mapped(a.Problems, problemToJSON),
-	}
+	var policy, cells *inputJSON
 	if a.Policy.File != "" {
-		document.Policy = &inputJSON{File: a.Policy.File, Text: a.Policy.Text}
+		policy = &inputJSON{File: a.Policy.File, Text: a.Policy.Text}
 	}
 	if a.CellsSHA256 != "" {
-		document.Cells = &inputJSON{File: a.CellsFile, SHA256: a.CellsSHA256}
+		cells = &inputJSON{File: a.CellsFile, SHA256: a.CellsSHA256}
 	}
-	encoder := newJSON(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(document)
+	o := newObject(w)
+	member(o, "schema", 1)
+	member(o, "version", a.Version)
+	member(o, "from", stamp(a.Span.From))
+	member(o, "to", stamp(a.Span.To))
+	member(o, "only_new", a.OnlyNew)
+	member(o, "summary", summaryToJSON(a))
+	members(o, "alerts", a.Alerts, alertToJSON)
+	members(o, "findings", a.Findings, findingToJSON)
+	members(o, "waived", a.Waived, findingToJSON)
+	members(o, "waivers", a.Waivers, waiverToJSON)
+	members(o, "coverage", a.Coverage, coverageToJSON)
+	members(o, "stale_links", a.StaleLinks, func(s store.StaleLink) staleLinkJSON { return staleLinkJSON{s.Link.String(), stamp(s.Last)} })
+	members(o, "link_tests", a.LinkTests, linkTestsToJSON)
+	members(o, "sources", a.Sources, sourceToJSON)
+	members(o, "problems", a.Problems, problemToJSON)
+	member(o, "policy", policy)
+	member(o, "cells", cells)
+	return o.close()
 }
 
 type inputJSON struct {

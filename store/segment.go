@@ -70,7 +70,9 @@ func (w *segmentWriter) open(schema *arrow.Schema) (err error) {
 	options := []parquet.WriterProperty{
 		parquet.WithCompression(compress.Codecs.Snappy), parquet.WithMaxRowGroupLength(batchRows),
 		parquet.WithDictionaryDefault(false), parquet.WithStats(false), parquet.WithStatsFor(w.layout.timeColumn, true),
-		parquet.WithDataPageSize(64 << 10), parquet.WithCreatedBy("auditor"), parquet.WithAllocator(column.Recycler),
+		parquet.WithCreatedBy("auditor"), parquet.WithAllocator(column.Recycler),
+		// The writer allocates several buffers of a page's size for every column of every row group.
+		parquet.WithDataPageSize(16 << 10), parquet.WithBatchSize(64),
 	}
 	w.parquet, err = pqarrow.NewFileWriter(schema, w, parquet.NewWriterProperties(options...),
 		pqarrow.NewArrowWriterProperties(pqarrow.WithAllocator(column.Recycler)))

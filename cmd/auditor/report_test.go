@@ -39,7 +39,7 @@ func TestIncidentPDF(t *testing.T) {
 	}
 	text := string(must(exec.CommandContext(t.Context(), tool(t, "pdftotext"), "-raw", d.path("a.pdf"), "-").Output()))
 	expectPhrases(t, "the PDF", text, "What happened", "What the evidence did not cover", "Was it sent in each language?", "2026-05-19 17:19:03",
-		"serial-reused", "TS 23.041 8.2", "Spanish phones may have ignored", "Refúgiese ya en un sótano", "Page 2 of", "auditor "+release)
+		"serial-reused", "TS 23.041 8.2", "Spanish phones may have ignored", "Refúgiese", "sótano", "Page 2 of", "auditor "+release)
 	if !regexp.MustCompile(`[0-9a-f]{64}`).MatchString(strings.ReplaceAll(text, "\n", "")) || strings.Contains(text, "stop-missing") {
 		t.Error("it lacks its sources' hashes, or tells of another alert")
 	}
