@@ -168,7 +168,7 @@ func (t *table[R]) write(c *change, n int, row func(i int, into *R)) {
 		if members[period] == nil {
 			periods = append(periods, period)
 		}
-		run := members[period]
+		run := slices.Grow(members[period], to-from)
 		for ; from < to; from++ {
 			run = append(run, int32(from))
 		}

@@ -63,6 +63,9 @@ func runAudit(c *cli.Context) error {
 		return err
 	}
 	defer e.close()
+	if !c.IsSet("out") {
+		e.replayed = nil // it holds all the evidence, and only a page needs it
+	}
 
 	a, err := e.report(c.Context, c.Bool("new"), func(a *store.Audit) error {
 		if dir := c.String("out"); dir != "" {

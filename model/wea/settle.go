@@ -71,11 +71,15 @@ func settled[M any](messages []M, void map[*Source]bool, record func(*M) *Record
 		order[i] = int32(i)
 	}
 	slices.SortFunc(order, func(a, b int32) int { return record(&messages[a]).Compare(record(&messages[b])) })
-	sorted := make([]M, len(messages))
-	for i, from := range order {
-		sorted[i] = messages[from]
+	// Each cycle of the permutation is followed in place, since a second list would be as large as the first.
+	for start := range order {
+		first, at := messages[start], start
+		for from := int(order[at]); from != start; at, from = from, int(order[from]) {
+			messages[at], order[at] = messages[from], int32(at)
+		}
+		messages[at], order[at] = first, int32(at)
 	}
-	return sorted
+	return messages
 }
 
 // Compare orders records by time, then by place.
