@@ -137,7 +137,7 @@ func FuzzPDU(f *testing.F) {
 		for _, p := range []wea.Protocol{wea.ProtocolSBcAP, wea.ProtocolS1AP, wea.ProtocolNGAP, wea.ProtocolSABP, wea.ProtocolCBSP} {
 			pdu.Guess(b, p)
 			pdu.Measure(p, b, true)
-			m, _ := pdu.Decode(p, b)
+			m, _ := new(pdu.Decoder).Decode(p, b)
 			if again, _ := shared.Decode(p, b); (m == nil) != (again == nil) || m != nil && !reflect.DeepEqual(m.Warning, again.Warning) {
 				t.Errorf("%v gives %+v alone and %+v among others", p, m, again)
 			} else if m != nil {

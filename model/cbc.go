@@ -75,9 +75,9 @@ func (d *Delivery) instructions() []*Instruction {
 	return list
 }
 
-// StopDue is the CBC's step for a cancel (7.2, 8.6): the message from which it owes a stop of every write. That is the
+// stopDue is the CBC's step for a cancel (7.2, 8.6): the message from which it owes a stop of every write. That is the
 // first cancel that it accepted or, where the evidence has none, nil.
-func (d *Delivery) StopDue() *Exchange {
+func (d *Delivery) stopDue() *Exchange {
 	if i := slices.IndexFunc(d.Cancels, (*Exchange).Acknowledged); i >= 0 {
 		return d.Cancels[i]
 	}

@@ -116,11 +116,11 @@ func (g *rungs) transmission(t *Transmission) {
 		}
 		g.fold(m, "", longestLife, step)
 	}
-	if !d.Alert.Withdrawn() && d.StopDue() == nil || len(d.Cancels) == 0 && g.Has(wea.ProtocolCBEM) {
+	if !d.Alert.Withdrawn() && d.stopDue() == nil || len(d.Cancels) == 0 && g.Has(wea.ProtocolCBEM) {
 		return
 	}
 	due := d.Withdrawal()
-	if cancel := d.StopDue(); cancel != nil {
+	if cancel := d.stopDue(); cancel != nil {
 		due = later(due, cancel.Reply(wea.TypeAck).Time)
 	}
 	if i := slices.IndexFunc(t.placements, func(p *Placement) bool { return p.Attempt == nil && p.OnAir(After(due)) }); i >= 0 {

@@ -28,7 +28,7 @@ func (r *Result) OneSite() bool { return r.parties.oneSite }
 // SeesSite reports whether the evidence holds the core node that serves a cell. It may not where each file shows a
 // single node, and nothing in any of them names the cell's tracking area.
 func (r *Result) SeesSite(site *wea.Site) bool {
-	link := LinkOf(site.Cell.Radio)
+	link := linkOf(site.Cell.Radio)
 	if r.parties.manyPeers[link] {
 		return true
 	}
@@ -151,15 +151,15 @@ func (r *Result) SeesWrites(x *Exchange, form Form, span wea.Span) bool {
 
 // SeesRadio is SeesWrites for one radio.
 func (r *Result) SeesRadio(x *Exchange, radio wea.Radio, span wea.Span) bool {
-	link := LinkOf(radio)
+	link := linkOf(radio)
 	if radio == wea.NR && !r.parties.radios[wea.NR] || x != nil && !r.SeesCBC(x, link, span) {
 		return false
 	}
 	return r.Sees(link, span) && r.Sees(link, span, r.parties.peers[link]...)
 }
 
-// LinkOf is the link on which the CBC writes for a radio.
-func LinkOf(radio wea.Radio) wea.Protocol {
+// linkOf is the link on which the CBC writes for a radio.
+func linkOf(radio wea.Radio) wea.Protocol {
 	switch radio {
 	case wea.GSM:
 		return wea.ProtocolCBSP

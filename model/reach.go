@@ -125,7 +125,7 @@ func (s *survey) run(d *Delivery) {
 	for radio := wea.GSM; radio <= wea.NR; radio++ {
 		s.seen[radio] = s.SeesRadio(request, radio, span)
 		for _, other := range d.Accepted() {
-			s.seen[radio] = s.seen[radio] && (other == request || s.SeesCBC(other, LinkOf(radio), After(due)))
+			s.seen[radio] = s.seen[radio] && (other == request || s.SeesCBC(other, linkOf(radio), After(due)))
 		}
 	}
 }

@@ -185,7 +185,7 @@ func (r *Result) State(d *Delivery) State {
 // SeesStop reports whether the evidence would show the stop of a write, once its delivery was withdrawn.
 func (r *Result) SeesStop(d *Delivery, p *Placement) bool {
 	span := wea.Span{From: later(d.Withdrawal(), p.Time), To: later(r.Due(d.Withdrawal()), p.Time).Add(Patience)}
-	if cancel := d.StopDue(); cancel != nil {
+	if cancel := d.stopDue(); cancel != nil {
 		span.To = later(cancel.Time, p.Time).Add(Patience)
 		if p.Protocol.FromCBC() && !r.SeesCBC(cancel, p.Protocol, span) {
 			return false
@@ -275,10 +275,10 @@ func (r *Result) Attributions() iter.Seq[Attribution] {
 			}
 		}
 		// Only these can belong to two alerts, or answer two requests.
-		shared := map[*wea.PWS]bool{}
+		shared, replies := map[*wea.PWS]bool{}, map[*wea.PWS]bool{}
 		for d := range r.Deliveries() {
 			at = Attribution{Alert: d.Alert.ID, Language: d.Language}
-			if d.records(emit, shared); !going {
+			if d.records(emit, shared, replies); !going {
 				return
 			}
 		}
@@ -291,7 +291,7 @@ func (m *Receipt) records(visit func(*wea.Record)) {
 	}
 }
 
-func (d *Delivery) records(visit func(*wea.Record), seen map[*wea.PWS]bool) {
+func (d *Delivery) records(visit func(*wea.Record), seen, replies map[*wea.PWS]bool) {
 	if m := d.Alert.Receipt; m != nil && m.Retrieval != nil && d.Language == wea.Spanish {
 		for _, s := range m.Retrieval.Messages {
 			visit(&s.Record)
@@ -304,7 +304,7 @@ func (d *Delivery) records(visit func(*wea.Record), seen map[*wea.PWS]bool) {
 			}
 		}
 	}
-	replies := map[*wea.PWS]bool{}
+	clear(replies)
 	sent := func(list []*Sent, kind wea.Kind, mayBeShared bool) {
 		for _, s := range list {
 			if s.Kind != kind || seen[s.PWS] {

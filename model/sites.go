@@ -137,9 +137,6 @@ func (s *sites) shareOutside(writes []*wea.PWS, shapes []wea.Shape, counties []s
 	return float64(outside) / float64(max(known, 1))
 }
 
-// HasInventory reports whether there is an inventory with cells of the network that the evidence shows.
-func (r *Result) HasInventory() bool { return r.sites != nil }
-
 // nameAreas marks the tracking and location areas that a message names, itself or by their cells.
 func (s *sites) nameAreas(m *wea.PDU, named map[place]bool) {
 	for _, a := range areasOf(m) {

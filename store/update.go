@@ -243,7 +243,7 @@ func (u *Update) Commit(replace wea.Span, r Results) error {
 	if r.Attributions != nil {
 		c.writeAttributions(w, r.Attributions, u.fresh.Messages())
 	}
-	var broadcasts []broadcast
+	broadcasts := make([]broadcast, 0, 2*len(r.Alerts))
 	for _, a := range r.Alerts {
 		for _, b := range a.Broadcasts {
 			broadcasts = append(broadcasts, broadcast{b, a.ID, a.Number, a.Received})

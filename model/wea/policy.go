@@ -66,8 +66,8 @@ type SourcePolicy struct {
 	PrefixPattern string
 }
 
-// Matches reports whether the pattern, a shell glob, fits the end of the path or of one of its folders.
-func (s *SourcePolicy) Matches(file string) bool {
+// matches reports whether the pattern, a shell glob, fits the end of the path or of one of its folders.
+func (s *SourcePolicy) matches(file string) bool {
 	parts := strings.FieldsFunc(filepath.ToSlash(file), func(r rune) bool { return r == '/' || r == '!' })
 	pattern := strings.Trim(s.Match, "/")
 	for from := range parts {
@@ -83,7 +83,7 @@ func (s *SourcePolicy) Matches(file string) bool {
 // Source is the first entry that matches the file, or an empty one.
 func (p *Policy) Source(file string) SourcePolicy {
 	for _, s := range p.Sources {
-		if s.Matches(file) {
+		if s.matches(file) {
 			return s
 		}
 	}

@@ -14,14 +14,7 @@ import (
 	"auditor/model/wea"
 )
 
-// Decode reads one message. It returns nil, nil for a well-formed message that is not about warnings. It copies b.
-// A message that cannot be read gives an error that wraps a *per.Error.
-func Decode(p wea.Protocol, b []byte) (*wea.PDU, error) {
-	var d Decoder
-	return d.decode(p, b)
-}
-
-// Decoder is Decode for many messages. One alert goes to thousands of nodes, so it shares one PDU among recent messages
+// Decoder reads messages. One alert goes to thousands of nodes, so it shares one PDU among recent messages
 // of the same bytes and one Warning among those of the same content, and allocates in slabs. The zero value is ready.
 type Decoder struct {
 	recent   *[recentSlots]recentPDU
@@ -45,7 +38,9 @@ type recentPDU struct {
 // The checksum has no random seed, so the same messages are shared on every run.
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
-// Decode is like the function Decode. The result may be shared, and must not be changed.
+// Decode reads one message. It returns nil, nil for a well-formed message that is not about warnings. It copies b.
+// A message that cannot be read gives an error that wraps a *per.Error.
+// The result may be shared, and must not be changed.
 func (d *Decoder) Decode(p wea.Protocol, b []byte) (*wea.PDU, error) {
 	if d.recent == nil {
 		d.recent = new([recentSlots]recentPDU)
@@ -92,8 +87,8 @@ func (d *Decoder) decode(p wea.Protocol, b []byte) (*wea.PDU, error) {
 
 // shareCells gives one copy of a recent list: a base station names the same cells in every answer.
 func (d *Decoder) shareCells(cells []wea.Cell) []wea.Cell {
-	if len(cells) == 0 || d.recent == nil {
-		return d.cells.clone(cells)
+	if len(cells) == 0 {
+		return nil
 	}
 	if d.lists == nil {
 		d.lists = new([recentSlots][]wea.Cell)
