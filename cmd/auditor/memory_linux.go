@@ -2,7 +2,9 @@ package main
 
 import (
 	"runtime"
+	"strings"
 	"syscall"
+	"unsafe"
 )
 
 // preferHugePages asks for huge pages under the heap to come. Most systems give them only on request, and without
@@ -15,6 +17,10 @@ func preferHugePages() {
 		return
 	}
 	size := min(1<<30, uint64(machine.Totalram)*uint64(machine.Unit)/8) //nolint:unconvert // Its width depends on the architecture.
-	_ = syscall.Madvise(make([]byte, size), syscall.MADV_HUGEPAGE)      // only a hint
+	// make would clear the whole block whenever it began in used memory. A Builder's room is never cleared.
+	var block strings.Builder
+	block.Grow(int(size))
+	block.WriteByte(0)
+	_ = syscall.Madvise(unsafe.Slice(unsafe.StringData(block.String()), size), syscall.MADV_HUGEPAGE) // only a hint
 	runtime.GC()
 }

@@ -78,7 +78,7 @@ func size(octets int64) string {
 	case octets < 1000*megabyte:
 		return fmt.Sprintf("%.0f MB", float64(octets)/megabyte)
 	}
-	return fmt.Sprintf("%.1f GB", float64(octets)/1000/megabyte)
+	return fmt.Sprintf("%.3g GB", float64(octets)/1000/megabyte)
 }
 
 // count writes a number with commas.
