@@ -93,6 +93,11 @@ type Broadcast struct {
 	Reach []Reach
 }
 
+// WentOut reports whether it was seen to go to the network, even if its end was not observed.
+func (b *Broadcast) WentOut() bool {
+	return b.State != NotBroadcast && (b.State != NotObserved || !b.Written.IsZero() || !b.Heard.IsZero())
+}
+
 // Latency holds the time that each stage took. A stage whose ends were not both seen is nil.
 type Latency struct {
 	Total   *time.Duration // CMAC receipt to the CBC's first write

@@ -13,15 +13,17 @@ import (
 func (r *Result) blindSpots() (sight map[wea.Ref]match.Sight, doubtful bool) {
 	sight = map[wea.Ref]match.Sight{}
 	skewed := r.clocks.Worst() > 0
+	// It takes more than a look-alike to show a clock to be minutes out, and coverage by that clock says nothing.
+	farOut := func(cause, effect *wea.Record) bool { return skewed && r.clocks.Doubt(cause, effect) > Patience-burstGap }
 	for d := range r.Deliveries() {
 		for _, x := range d.Requests {
-			if s := r.sightOfRequest(x); s != match.Clear {
+			if s := r.sightOfRequest(x); s != match.Clear && (d.Order == nil || !farOut(d.Order.Ready, &x.Record)) {
 				sight[x.Ref], doubtful = s, doubtful || skewed || d.Order != nil && (!x.basis.plain || x.Form == Short)
 			}
 		}
 		for _, t := range d.Transmissions {
 			w := t.FirstWrite()
-			if w == nil || r.sightOfWrite(w) == match.Clear {
+			if w == nil || r.sightOfWrite(w) == match.Clear || w.Instruction != nil && farOut(w.Instruction.Trigger, &w.Record) {
 				continue
 			}
 			for _, p := range t.placements {

@@ -192,7 +192,7 @@ type Skew struct {
 	Cause, Effect           *wea.Record
 	First                   time.Time
 	CauseClock, EffectClock string
-	// Offset is the least that must be added to the effect's clock. It is negative where that clock is a zone ahead.
+	// Offset is the least that must be added to the effect's clock. It is negative where that clock is ahead.
 	Offset time.Duration
 }
 

@@ -85,7 +85,7 @@ func outcome(a *model.Alert, b *model.Broadcast) doc.Text {
 		return doc.Quiet.In("none owed")
 	case b.State == model.OnAir && !a.Ended.IsZero():
 		return doc.Bad.In("still on air after its withdrawal")
-	case b.State == model.NotObserved && wentOut(b):
+	case b.State == model.NotObserved && b.WentOut():
 		return doc.Say("sent; its end was not observed")
 	}
 	return stateWords[b.State]
@@ -158,20 +158,20 @@ func (w *author) questions() {
 			b := &a.Broadcasts[k]
 			name := nameOf(a) + " in " + b.Language.Name()
 			list := &unseen
-			if wentOut(b) {
+			if b.WentOut() {
 				list, radios = &sent, append(radios, b.Radios...)
 			} else if b.State == model.NotBroadcast {
 				list = &unsent
 			}
 			*list = append(*list, name)
-			if wentOut(b) && slices.ContainsFunc(b.Reach, func(r model.Reach) bool { return r.Observed && r.InArea > 0 }) {
+			if b.WentOut() && slices.ContainsFunc(b.Reach, func(r model.Reach) bool { return r.Observed && r.InArea > 0 }) {
 				surveyed++
 			}
-			if wentOut(b) && w.fellShort(a, b) {
+			if b.WentOut() && w.fellShort(a, b) {
 				partial = append(partial, name)
 			}
 			switch {
-			case a.Ended.IsZero() || !wentOut(b):
+			case a.Ended.IsZero() || !b.WentOut():
 			case b.State == model.NotObserved:
 				unseenEnd = append(unseenEnd, name)
 			case b.State == model.OnAir || b.State == model.Expired && b.OffAir.Sub(a.Ended) > model.Patience:

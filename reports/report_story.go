@@ -145,7 +145,7 @@ func (w *author) texts(s *model.Story) {
 		received, sent := differences(text.Received, text.Sent, doc.Changed)
 		where := "on " + strings.Join(mapped(text.Radios, wea.Radio.String), ", ")
 		switch b := inLanguage(&s.Alert, text.Language); {
-		case b != nil && !wentOut(b):
+		case b != nil && !b.WentOut():
 			received, sent, where = doc.Say(text.Received), outcome(&s.Alert, b), ""
 		case len(text.Radios) == 0:
 			where = ""

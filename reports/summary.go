@@ -83,18 +83,13 @@ func (d *delivery) count(b *model.Broadcast) {
 		d.owed++
 	}
 	switch {
-	case wentOut(b):
+	case b.WentOut():
 		d.delivered++
 	case b.State == model.NotBroadcast:
 		d.notBroadcast++
 	default:
 		d.notObserved++
 	}
-}
-
-// wentOut is true also of a broadcast whose state is unknown only because its end was not observed.
-func wentOut(b *model.Broadcast) bool {
-	return b.State != model.NotBroadcast && (b.State != model.NotObserved || !b.Written.IsZero() || !b.Heard.IsZero())
 }
 
 // stageLatencies measures each stage as its rule does, so monthly tests are left out.

@@ -91,6 +91,9 @@ func clockSkew(j *judge) {
 		a := about{key: fmt.Sprintf("%v %v %s", s.Cause.Source.Links, s.Effect.Source.Links, s.First.Format(time.RFC3339Nano))}
 		var f *draft
 		switch {
+		case s.Offset < 0 && offset%(15*time.Minute) != 0:
+			f = j.flag(a, "Messages in %s all follow their causes in %s by about %s, which points to a clock that is ahead. Latencies between them are in doubt. "+
+				"A clock_offset for it in the policy would correct that.", s.EffectClock, s.CauseClock, lapse(offset))
 		case s.Offset < 0:
 			f = j.flag(a, "Messages in %s follow their causes in %s by almost exactly %s, which points to a wrong time zone. Latencies between them are in doubt. "+
 				"Give the zone with --tz or in the policy.", s.EffectClock, s.CauseClock, lapse(offset))

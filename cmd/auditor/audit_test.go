@@ -2,9 +2,11 @@ package main
 
 import (
 	"encoding/xml"
+	"fmt"
 	"os"
 	"strings"
 	"testing"
+	"time"
 )
 
 func TestAuditOfTheSamples(t *testing.T) {
@@ -101,5 +103,16 @@ func TestReplayIsWhatTheAuditExpects(t *testing.T) {
 		if f.Severity != "notice" && f.Rule != "cbem-unanswered" {
 			t.Errorf("the reference gateway breaks a rule: %+v", f)
 		}
+	}
+}
+
+func TestAWrongClockAccusesNobody(t *testing.T) {
+	d := newDesk(t)
+	for _, by := range []time.Duration{-17 * time.Minute, -5 * time.Minute, -20 * time.Second, 17 * time.Minute, 5 * time.Hour} {
+		d.write("pws.pcap", rewritten(quietDay+"/pws.pcap", by, 1000*time.Hour)[0])
+		args := []string{quietDay + "/cmac.log", quietDay + "/cbem.log", "pws.pcap", "--cells", cells}
+		d.same(fmt.Sprint("out by ", by), d.audit(args...).breaches(), "clock-skew")
+		d.write("policy.toml", fmt.Appendf(nil, "[[source]]\nmatch = '*.pcap'\nclock_offset = '%v'", -by))
+		d.same(fmt.Sprint("corrected by ", -by), d.audit(append(args, "--policy", "policy.toml")...).breaches(), "")
 	}
 }

@@ -32,7 +32,7 @@ type pair struct{ cause, effect string }
 // Skew is the clearest sign that two clocks disagree.
 type Skew struct {
 	Cause, Effect *wea.Record
-	// Offset is the least that must be added to the effect's clock. It is negative where that clock is a zone ahead.
+	// Offset is the least that must be added to the effect's clock. It is negative where that clock is ahead.
 	Offset time.Duration
 	// First is the earliest effect that shows it.
 	First time.Time
@@ -95,12 +95,23 @@ func estimate(samples []Sample, agreeing map[*wea.Record]bool, typical func([]Sa
 	likeZone := zone != 0 && (least-zone).Abs() <= 5*time.Second
 	switch {
 	case count <= asStamped.count() || !unexplained || !typical(best):
-	case least < -resolution && (least >= -prompt || count >= 6 || likeZone && count >= 2):
+	case least < -resolution && (least >= -prompt || count >= 6 || count >= 2 && (likeZone || asStamped.count() == 0)):
 		return -least, true
 	case least > prompt && likeZone && count >= 4 && asStamped.count() == 0:
 		return -zone, true
+	// A node that stalls does not hold every one of many messages for the same time.
+	case least > prompt && count >= 6 && asStamped.count() == 0 && (spread(best) > prompt || count >= 20):
+		return -least, true
 	}
 	return 0, asStamped.count() > 0
+}
+
+func spread(samples []Sample) time.Duration {
+	var span wea.Span
+	for _, s := range samples {
+		span = span.Including(s.Cause.Time)
+	}
+	return span.To.Sub(span.From)
 }
 
 // typical reports whether some samples are most of the effects that lack a cause on their clock, while the causes'

@@ -58,13 +58,13 @@ func (p *period) add(a *model.Alert) {
 		if b.Language != wea.Spanish || !b.Owed {
 			continue
 		}
-		switch p.withSpanish++; b.State {
-		case model.NotBroadcast:
-			p.notBroadcast++
-		case model.NotObserved:
-			p.unseen++
-		default:
+		switch p.withSpanish++; {
+		case b.WentOut():
 			p.delivered++
+		case b.State == model.NotBroadcast:
+			p.notBroadcast++
+		default:
+			p.unseen++
 		}
 	}
 }
