@@ -258,7 +258,7 @@ func (w *author) limits() {
 func (w *author) latency() {
 	w.Section(1, "latency", "How long each step took")
 	w.say("The budgets are the carrier's own; no regulation sets them. Monthly tests are left out.")
-	t := w.table(false, []float64{4, 1, 1.4, 1.8, 1.4, 1.4, 1.6}, "Step", "Count", "Median", "95th percentile", "Worst", "Budget", "Over budget")
+	t := w.table(false, []float64{3.8, 1.2, 1.4, 1.8, 1.4, 1.4, 1.6}, "Step", "Count", "Median", "95th percentile", "Worst", "Budget", "Over budget")
 	for _, s := range w.summary.stages {
 		row := []doc.Text{doc.Say(s.title), doc.Say(words.Grouped(len(s.sorted))), doc.Quiet.In("not observed"), nil, nil, nil, nil}
 		for i, q := range []float64{0.5, 0.95, 1} {

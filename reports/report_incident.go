@@ -105,7 +105,7 @@ func (w *author) alerts(alerts []model.Alert) {
 		w.say("Only %s of the %s alerts are listed: those with findings, then the latest. `auditor report alert-log` lists them all.",
 			words.Grouped(len(alerts)), words.Grouped(len(w.Alerts)))
 	}
-	t := w.table(true, []float64{1.4, 2.2, 3.6, 2.4, 2.4}, "Alert", "Received", "What and where", "English", "Spanish")
+	t := w.table(true, []float64{1.7, 2.2, 3.5, 2.3, 2.3}, "Alert", "Received", "What and where", "English", "Spanish")
 	for i := range alerts {
 		a := &alerts[i]
 		name := doc.Span{Text: nameOf(a), ID: anchor(a.ID)}
