@@ -14,7 +14,9 @@ func (r *Result) blindSpots() (sight map[wea.Ref]match.Sight, doubtful bool) {
 	sight = map[wea.Ref]match.Sight{}
 	skewed := r.clocks.Worst() > 0
 	// It takes more than a look-alike to show a clock to be minutes out, and coverage by that clock says nothing.
-	farOut := func(cause, effect *wea.Record) bool { return skewed && r.clocks.Doubt(cause, effect) > Patience-burstGap }
+	farOut := func(cause, effect *wea.Record) bool {
+		return skewed && r.clocks.Doubt(cause, effect) > Patience-burstGap
+	}
 	for d := range r.Deliveries() {
 		for _, x := range d.Requests {
 			if s := r.sightOfRequest(x); s != match.Clear && (d.Order == nil || !farOut(d.Order.Ready, &x.Record)) {

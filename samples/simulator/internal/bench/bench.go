@@ -25,8 +25,8 @@ type Options struct {
 	Table, Progress io.Writer
 }
 
-// session is one run of the benchmark.
-type session struct {
+// benchmark is the state of one run.
+type benchmark struct {
 	Options
 	ctx    context.Context
 	folder string
@@ -39,17 +39,17 @@ type session struct {
 type workload struct {
 	name  string
 	needs string
-	run   func(s *session, folder string) error
+	run   func(s *benchmark, folder string) error
 }
 
 var workloads = []workload{
-	{"busy", "", (*session).busyLink},
-	{"storm", "", (*session).stormSeason},
-	{"busy10", "busy", (*session).busyLinkTenfold},
-	{"storm10", "storm", (*session).stormSeasonTenfold},
-	{"national", "", (*session).nationalAlert},
-	{"year", "", (*session).year},
-	{"samples", "", (*session).samples},
+	{"busy", "", (*benchmark).busyLink},
+	{"storm", "", (*benchmark).stormSeason},
+	{"busy10", "busy", (*benchmark).busyLinkTenfold},
+	{"storm10", "storm", (*benchmark).stormSeasonTenfold},
+	{"national", "", (*benchmark).nationalAlert},
+	{"year", "", (*benchmark).year},
+	{"samples", "", (*benchmark).samples},
 }
 
 // Workloads names them all.
@@ -82,7 +82,7 @@ func Run(ctx context.Context, opt Options) error {
 	if err != nil {
 		return err
 	}
-	s := &session{Options: opt, ctx: ctx, folder: opt.Keep, base: map[string]measurement{}}
+	s := &benchmark{Options: opt, ctx: ctx, folder: opt.Keep, base: map[string]measurement{}}
 	if s.Keep == "" {
 		if s.folder, err = os.MkdirTemp("", "auditor-bench-"); err != nil {
 			return err
@@ -104,7 +104,7 @@ func Run(ctx context.Context, opt Options) error {
 	return errors.Join(failures...)
 }
 
-func (s *session) run(w workload) error {
+func (s *benchmark) run(w workload) error {
 	folder := filepath.Join(s.folder, w.name)
 	if entries, _ := os.ReadDir(folder); len(entries) > 0 {
 		return fmt.Errorf("%s is not empty: remove it, or keep the workloads elsewhere", folder)
@@ -116,7 +116,7 @@ func (s *session) run(w workload) error {
 	return w.run(s, folder)
 }
 
-func (s *session) findTools() error {
+func (s *benchmark) findTools() error {
 	if err := os.MkdirAll(s.folder, 0o755); err != nil {
 		return err
 	}
@@ -147,4 +147,4 @@ func Build(ctx context.Context, folder string) (binary string, err error) {
 	return exec.LookPath(filepath.Join(folder, "auditor"))
 }
 
-func (s *session) say(format string, args ...any) { fmt.Fprintf(s.Progress, format+"\n", args...) }
+func (s *benchmark) say(format string, args ...any) { fmt.Fprintf(s.Progress, format+"\n", args...) }

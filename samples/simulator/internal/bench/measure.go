@@ -42,7 +42,7 @@ func Meter(args []string, report io.Writer) error {
 }
 
 // once times a command and returns its output.
-func (s *session) once(command ...string) (m measurement, output []byte, err error) {
+func (s *benchmark) once(command ...string) (m measurement, output []byte, err error) {
 	file := filepath.Join(s.folder, "output")
 	defer os.Remove(file)
 	var problems bytes.Buffer
@@ -61,7 +61,7 @@ func (s *session) once(command ...string) (m measurement, output []byte, err err
 
 // measure gives the median time of a command, its greatest memory, and its last output. Before each run it calls
 // reset, if there is one.
-func (s *session) measure(reset func() error, command ...string) (result measurement, output []byte, err error) {
+func (s *benchmark) measure(reset func() error, command ...string) (result measurement, output []byte, err error) {
 	s.say("  %s %s", filepath.Base(command[0]), strings.Join(command[1:], " "))
 	runs := make([]measurement, s.Runs)
 	for i := range runs {

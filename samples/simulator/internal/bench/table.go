@@ -30,7 +30,7 @@ func (r *row) judge(must, aim bool) {
 	}
 }
 
-func (s *session) print() {
+func (s *benchmark) print() {
 	if len(s.rows) == 0 {
 		return
 	}
@@ -48,7 +48,7 @@ func (s *session) print() {
 }
 
 // machine names the hardware and the tools, as far as the system says.
-func (s *session) machine() (facts []string) {
+func (s *benchmark) machine() (facts []string) {
 	facts = append(facts, fmt.Sprintf("%d cores", runtime.NumCPU()))
 	cpu, _ := os.ReadFile("/proc/cpuinfo")
 	if found := regexp.MustCompile(`model name\s*: (.*)`).FindSubmatch(cpu); found != nil {

@@ -22,7 +22,7 @@ const (
 )
 
 // audit generates a scenario and times its audit into a new store. A wrong audit has no time worth showing.
-func (s *session) audit(name string, played *sim.Scenario, folder string) (r row, truth *sim.Truth, err error) {
+func (s *benchmark) audit(name string, played *sim.Scenario, folder string) (r row, truth *sim.Truth, err error) {
 	evidence, store := filepath.Join(folder, "evidence"), filepath.Join(folder, "store")
 	if truth, err = played.Run(evidence); err != nil {
 		return r, nil, err
@@ -42,7 +42,7 @@ func (s *session) audit(name string, played *sim.Scenario, folder string) (r row
 }
 
 // againstTshark adds a row whose targets are multiples of tshark's speed on the capture alone.
-func (s *session) againstTshark(name string, played *sim.Scenario, folder string, must, aim float64, memory int64) error {
+func (s *benchmark) againstTshark(name string, played *sim.Scenario, folder string, must, aim float64, memory int64) error {
 	r, truth, err := s.audit(name, played, folder)
 	if err != nil {
 		return err
@@ -66,23 +66,23 @@ func (s *session) againstTshark(name string, played *sim.Scenario, folder string
 	return nil
 }
 
-func (s *session) busyLink(folder string) error {
+func (s *benchmark) busyLink(folder string) error {
 	return s.againstTshark("busy link", scenario.BusyLink(1), folder, 30, 100, 300*megabyte)
 }
 
-func (s *session) stormSeason(folder string) error {
+func (s *benchmark) stormSeason(folder string) error {
 	return s.againstTshark("storm season", scenario.StormSeason(1), folder, 3, 10, 600*megabyte)
 }
 
-func (s *session) busyLinkTenfold(folder string) error {
+func (s *benchmark) busyLinkTenfold(folder string) error {
 	return s.tenfold("busy link", scenario.BusyLink(10), folder)
 }
 
-func (s *session) stormSeasonTenfold(folder string) error {
+func (s *benchmark) stormSeasonTenfold(folder string) error {
 	return s.tenfold("storm season", scenario.StormSeason(10), folder)
 }
 
-func (s *session) tenfold(name string, played *sim.Scenario, folder string) error {
+func (s *benchmark) tenfold(name string, played *sim.Scenario, folder string) error {
 	r, _, err := s.audit(name+", ten times larger", played, folder)
 	if err != nil {
 		return err
@@ -97,7 +97,7 @@ func (s *session) tenfold(name string, played *sim.Scenario, folder string) erro
 	return nil
 }
 
-func (s *session) nationalAlert(folder string) error {
+func (s *benchmark) nationalAlert(folder string) error {
 	r, _, err := s.audit("national alert", scenario.NationalAlert(), folder)
 	if err != nil {
 		return err
@@ -109,7 +109,7 @@ func (s *session) nationalAlert(folder string) error {
 	return nil
 }
 
-func (s *session) samples(folder string) error {
+func (s *benchmark) samples(folder string) error {
 	for _, name := range []string{"quiet-day", "incident"} {
 		r, _, err := s.audit("sample: "+name, scenario.Samples()[name], filepath.Join(folder, name))
 		if err != nil {
@@ -123,7 +123,7 @@ func (s *session) samples(folder string) error {
 }
 
 // year fills a store night by night, as cron would, and times the night after.
-func (s *session) year(folder string) error {
+func (s *benchmark) year(folder string) error {
 	evidence, year, store := filepath.Join(folder, "evidence"), filepath.Join(folder, "store-of-a-year"), filepath.Join(folder, "store")
 	truth, err := scenario.Year().Run(evidence)
 	if err != nil {
@@ -172,7 +172,7 @@ func (s *session) year(folder string) error {
 	return s.lookUps(store, truth)
 }
 
-func (s *session) lookUps(store string, truth *sim.Truth) error {
+func (s *benchmark) lookUps(store string, truth *sim.Truth) error {
 	number := truth.Alerts[len(truth.Alerts)/2].Number
 	for _, l := range []struct {
 		args []string
