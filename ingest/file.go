@@ -169,7 +169,7 @@ func (p *pass) parse(path string, c *content.Reader, whole bool) *part {
 	}
 	var starts []content.Sum
 	out.memo.Identity, starts, out.err = c.Finish()
-	out.earlier = p.known.earlier(&out.memo, starts)
+	out.earlier = p.known.earlier(path, &out.memo, starts)
 	return out
 }
 

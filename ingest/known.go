@@ -40,11 +40,11 @@ func indexKnown(sources []*wea.Source) *known {
 		s.memo = decodeMemo(src.Edges)
 		k.all, k.ids[src.ID], k.sizes[src.Size] = append(k.all, s), s, true
 		k.byFile[src.SHA256], k.bySum[s.Sum] = append(k.byFile[src.SHA256], s), append(k.bySum[s.Sum], s)
-		if s.canGrow() {
+		if s.Length > 0 && !s.ByName {
 			k.lengths = append(k.lengths, s.Length)
-			if len(s.Marks) > 0 {
-				k.byHead[s.Marks[0]] = append(k.byHead[s.Marks[0]], s)
-			}
+		}
+		if s.canGrow() && len(s.Marks) > 0 {
+			k.byHead[s.Marks[0]] = append(k.byHead[s.Marks[0]], s)
 		}
 	}
 	for _, src := range sources {
@@ -71,7 +71,8 @@ func nameTime(path string) string {
 }
 
 // earlier finds the current source that has this content, or else the longest that the content starts with.
-func (k *known) earlier(m *memo, starts []content.Sum) *remembered {
+// One that was caught within its first record could be the start of anything, so it must also have the same path.
+func (k *known) earlier(path string, m *memo, starts []content.Sum) *remembered {
 	for _, s := range k.bySum[m.Sum] {
 		if !s.superseded && s.Name == m.Name {
 			return s
@@ -79,7 +80,7 @@ func (k *known) earlier(m *memo, starts []content.Sum) *remembered {
 	}
 	for _, sum := range slices.Backward(starts) {
 		for _, s := range k.bySum[sum] {
-			if !s.superseded && s.canGrow() && !m.ByName {
+			if !s.superseded && !m.ByName && (s.canGrow() || !s.ByName && s.src.Path == path) {
 				return s
 			}
 		}

@@ -115,6 +115,23 @@ func TestRotationAddsOnlyWhatIsNew(t *testing.T) {
 	d.same("the audit", d.audit("--store", "wea", incident+"/cbem.log", incident+"/pws.pcap", incident+"/drive-test.pcap"), d.audit(incident))
 }
 
+func TestFilesCaughtWhileTheyAreWritten(t *testing.T) {
+	d := newDesk(t)
+	d.copy(incident, "logs")
+	whole, want := d.files("logs"), d.audit("logs")
+	for _, size := range []int{29, 5000, 30_001} {
+		for name, content := range whole {
+			d.write("logs/"+name, []byte(content[:size]))
+		}
+		// Each run has a cut record to complain of.
+		_ = d.command("ingest", "logs", "--store", "wea").Run()
+	}
+	for name, content := range whole {
+		d.write("logs/"+name, []byte(content))
+	}
+	d.same("the audit", d.audit("logs", "--store", "wea"), want)
+}
+
 func TestLateCaptureGivesAVerdict(t *testing.T) {
 	d := newDesk(t)
 	nightly := func(want status, paths ...string) auditJSON {
