@@ -56,7 +56,7 @@ func (r *Result) sightOfRequest(x *Exchange) match.Sight {
 }
 
 func (r *Result) sightOfWrite(w *Sent) match.Sight {
-	span := r.LookBack(w)
+	span, recent := r.LookBack(w), Before(w.Time)
 	link, nodes, tied := wea.ProtocolCBEM, []string(nil), true
 	if !r.Has(link) {
 		link, nodes = wea.ProtocolCMAC, r.parties.gateways
@@ -67,11 +67,11 @@ func (r *Result) sightOfWrite(w *Sent) match.Sight {
 	switch {
 	case !r.Has(link):
 		return match.Clear
-	case r.SiteUnseen(Before(w.Time)), r.senderUnseen(Before(w.Time)):
+	case r.SiteUnseen(recent), r.senderUnseen(recent):
 		return match.Foreign
 	case tied && r.covers(link, span, nodes...), r.covers(wea.ProtocolCMAC, span, r.parties.gateways...) && r.OneSite():
 		return match.Clear
-	case !r.OneSite() && tied && !r.covers(link, Before(w.Time), nodes...) && !r.covers(wea.ProtocolCMAC, Before(w.Time), r.parties.gateways...):
+	case !r.OneSite() && tied && !r.covers(link, recent, nodes...) && !r.covers(wea.ProtocolCMAC, recent, r.parties.gateways...):
 		return match.Foreign
 	}
 	return match.Partial
@@ -80,15 +80,7 @@ func (r *Result) sightOfWrite(w *Sent) match.Sight {
 // LookBack is the span in which the cause of a write would lie. After a restart the CBC reloads alerts that may be a day old.
 func (r *Result) LookBack(w *Sent) wea.Span {
 	span := Before(w.Time)
-	from, _ := slices.BinarySearchFunc(r.Reports, span.From, func(m *wea.PWS, t time.Time) int { return m.Time.Compare(t) })
-	reload := w.Lists().Node != ""
-	for _, m := range r.Reports[from:] {
-		if reload || m.Time.After(w.Time) {
-			break
-		}
-		reload = m.Kind == wea.Restart
-	}
-	if reload {
+	if w.Lists().Node != "" || r.Restarted(span) {
 		span.From = w.Time.Add(-Day)
 	}
 	return span

@@ -108,26 +108,42 @@ func (s *survey) run(d *Delivery) {
 		s.markAnswers(t)
 		s.markReports(t)
 	}
-	var request *Exchange
-	due := d.Alert.First.Time
 	if accepted := d.Accepted(); len(accepted) > 0 {
-		request, due = accepted[0], accepted[0].Start()
-	} else if w := d.FirstWrite(); w != nil {
-		due = w.Time
+		s.markSeenRequested(accepted)
+		return
 	}
-	// With no request in sight, the first write seen may be only a reload.
-	span := After(due)
-	if m := d.Alert.Receipt; request == nil && m != nil {
-		span = span.Including(m.Time).Including(cmp.Or(s.unseenOriginal(m), &m.Record).Time)
-	} else if w := d.FirstWrite(); request == nil && w != nil && s.LookBack(w) != Before(w.Time) {
-		span = span.Including(s.LookBack(w).From)
-	}
+	span := s.unrequestedSpan(d)
 	for radio := wea.GSM; radio <= wea.NR; radio++ {
-		s.seen[radio] = s.SeesRadio(request, radio, span)
-		for _, other := range d.Accepted() {
-			s.seen[radio] = s.seen[radio] && (other == request || s.SeesCBC(other, linkOf(radio), After(due)))
+		s.seen[radio] = s.SeesRadio(nil, radio, span)
+	}
+}
+
+// markSeenRequested notes the radios on which the evidence would show a write of each accepted request.
+func (s *survey) markSeenRequested(accepted []*Exchange) {
+	span := After(accepted[0].Start())
+	for radio := wea.GSM; radio <= wea.NR; radio++ {
+		s.seen[radio] = s.SeesRadio(accepted[0], radio, span)
+		for _, other := range accepted[1:] {
+			s.seen[radio] = s.seen[radio] && s.SeesCBC(other, linkOf(radio), span)
 		}
 	}
+}
+
+// unrequestedSpan is when the first writes would lie. With no request in sight, the first seen may be only a reload.
+func (s *survey) unrequestedSpan(d *Delivery) wea.Span {
+	span, w := After(d.Alert.First.Time), d.FirstWrite()
+	if w != nil {
+		span = After(w.Time)
+	}
+	if m := d.Alert.Receipt; m != nil {
+		return span.Including(m.Time).Including(cmp.Or(s.unseenOriginal(m), &m.Record).Time)
+	}
+	if w != nil {
+		if back := s.LookBack(w); back != Before(w.Time) {
+			return span.Including(back.From)
+		}
+	}
+	return span
 }
 
 func (s *survey) markWrites(t *Transmission) {
@@ -189,14 +205,29 @@ func (s *survey) markReports(t *Transmission) {
 
 // ReportsDuring lists the restart and failure indications from a transmission's first write until it left the air.
 func (r *Result) ReportsDuring(t *Transmission) []*wea.PWS {
-	search := func(at time.Time) int {
-		i, _ := slices.BinarySearchFunc(r.Reports, at, func(m *wea.PWS, at time.Time) int { return m.Time.Compare(at) })
-		return i
-	}
 	if len(r.Reports) == 0 {
 		return nil
 	}
-	return r.Reports[search(t.First.Time):search(later(t.First.Time, t.lastActive()))]
+	return r.Reports[r.reportAt(t.First.Time):r.reportAt(later(t.First.Time, t.lastActive()))]
+}
+
+// Restarted reports whether any restart was indicated in the span.
+func (r *Result) Restarted(span wea.Span) bool {
+	for _, m := range r.Reports[r.reportAt(span.From):] {
+		if m.Time.After(span.To) {
+			break
+		}
+		if m.Kind == wea.Restart {
+			return true
+		}
+	}
+	return false
+}
+
+// reportAt is the index of the first report at or after a time.
+func (r *Result) reportAt(at time.Time) int {
+	i, _ := slices.BinarySearchFunc(r.Reports, at, func(m *wea.PWS, at time.Time) int { return m.Time.Compare(at) })
+	return i
 }
 
 func (s *survey) state(c *surveyed) CellState {

@@ -81,10 +81,10 @@ func (r *Result) instructionCause(in *Instruction) match.Cause {
 			c.Ended = d.Alert.Ending.Time
 		}
 	}
-	if p := r.Held(in.Trigger.Time); x == nil && p != nil && p.Resume != nil {
-		c.Anchors = append(c.Anchors, &p.Resume.Record)
-	}
 	if x == nil {
+		if p := r.Held(in.Trigger.Time); p != nil && p.Resume != nil {
+			c.Anchors = append(c.Anchors, &p.Resume.Record)
+		}
 		r.allowResend(&c, d.Alert.Receipt)
 	}
 	c.Horizon = c.Until.Add(Day)

@@ -85,8 +85,7 @@ func (j *judge) firstOfAll(w *model.Sent, since time.Time) bool {
 	if x := w.Instruction.Request; x != nil && w.Protocol.FromCBC() && !j.SeesCBC(x, w.Protocol, span) {
 		return false
 	}
-	reload := slices.ContainsFunc(j.Reports, func(m *wea.PWS) bool { return m.Kind == wea.Restart && span.Contains(m.Time) })
-	return j.Sees(w.Protocol, span, w.To) && (!reload || j.OneSite() && w.Lists().Node == "")
+	return j.Sees(w.Protocol, span, w.To) && (!j.Restarted(span) || j.OneSite() && w.Lists().Node == "")
 }
 
 func latencyCBC(j *judge, d *model.Delivery) {

@@ -91,7 +91,7 @@ func secondSerial(j *judge, t *model.Transmission, otherText bool) {
 		return
 	}
 	// Two reloads may be of two look-alikes whose first writes the evidence missed.
-	if b != nil && twin.First.Time.Sub(b.Trigger.Time) > model.Patience && !j.Sees(twin.First.Protocol, model.After(b.Trigger.Time.Add(-model.Patience))) {
+	if b != nil && twin.First.Time.Sub(b.Trigger.Time) > model.Patience && !j.Sees(twin.First.Protocol, model.Before(b.Trigger.Time)) {
 		return
 	}
 	var f *draft

@@ -20,8 +20,9 @@ type tracer struct {
 
 // folder indexes the files of one.
 type folder struct {
-	bySize map[int64][]string
-	packed map[string]string // the SHA-256 of a member to its file
+	paths   []string
+	bySize  map[int64][]string
+	members map[string]string // filled by packed
 }
 
 // maxNearby bounds the search in a folder of very many files.
@@ -38,29 +39,40 @@ func (t *tracer) trace(ctx context.Context, l listedSource, check *Check) {
 func (t *tracer) find(ctx context.Context, l listedSource) string {
 	dir := filepath.Dir(l.Location)
 	if t.folders[dir] == nil {
-		t.folders[dir] = index(ctx, dir)
+		t.folders[dir] = index(dir)
 	}
-	for _, path := range t.folders[dir].bySize[l.Size] {
+	f := t.folders[dir]
+	for _, path := range f.bySize[l.Size] {
 		if matches, _, _ := l.starts(path); matches {
 			return path
 		}
 	}
-	return t.folders[dir].packed[l.SHA256]
+	return f.packed(ctx)[l.SHA256]
 }
 
-func index(ctx context.Context, dir string) *folder {
-	f := &folder{bySize: map[int64][]string{}, packed: map[string]string{}}
+func index(dir string) *folder {
+	f := &folder{bySize: map[int64][]string{}}
 	entries, _ := os.ReadDir(dir)
 	for _, entry := range entries[:min(len(entries), maxNearby)] {
 		if info, err := entry.Info(); err == nil && info.Mode().IsRegular() {
 			path := filepath.Join(dir, entry.Name())
-			f.bySize[info.Size()] = append(f.bySize[info.Size()], path)
-			for _, sum := range ingest.PackedSums(ctx, path) {
-				f.packed[sum] = path
-			}
+			f.paths, f.bySize[info.Size()] = append(f.paths, path), append(f.bySize[info.Size()], path)
 		}
 	}
 	return f
+}
+
+// packed maps the SHA-256 of each packed member to its file. Unpacking is slow, so it waits until it is needed.
+func (f *folder) packed(ctx context.Context) map[string]string {
+	if f.members == nil {
+		f.members = map[string]string{}
+		for _, path := range f.paths {
+			for _, sum := range ingest.PackedSums(ctx, path) {
+				f.members[sum] = path
+			}
+		}
+	}
+	return f.members
 }
 
 // rotated reports whether the file now at a source's path is empty, or begins after the source ended.

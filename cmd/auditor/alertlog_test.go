@@ -142,7 +142,6 @@ func TestAlertLogCSV(t *testing.T) {
 }
 
 func TestAlertLogOfTheIncident(t *testing.T) {
-	const incident = "../../samples/evidence/incident"
 	rows, _ := loggedCSV(t, incident, "--zone", "America/Chicago")
 	expectLogged(t, rows["3ee81442"], "outcome", "retransmitted", "retransmitted", "2026-05-19T17:04:12.580-05:00", "spanish_status", "broadcast")
 	expectLogged(t, rows["3ee814a9"], "outcome", "partly-retransmitted", "spanish_status", "not-sent", "spanish_sent", "")

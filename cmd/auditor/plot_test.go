@@ -9,7 +9,7 @@ import (
 	"testing"
 )
 
-var plottedIncident = []string{"../../samples/evidence/incident", "--cells", "../../samples/cells.csv"}
+var plottedIncident = []string{incident, "--cells", cells}
 
 // outputOf runs a command with --out, and gives the file.
 func outputOf(t *testing.T, name string, args ...string) []byte {
