@@ -23,7 +23,8 @@ func tshark(t *testing.T, capture, filter string, fields ...string) (packets []p
 	if _, err := exec.LookPath("tshark"); err != nil {
 		t.Skip("tshark is not installed")
 	}
-	args := []string{"-n", "-r", capture, "-Y", filter, "-T", "fields", "-E", "aggregator=|", "-o", "sctp.checksum:CRC-32C"}
+	// In one pass tshark cannot read the text of a message's first SIB12, whose coding scheme comes after it.
+	args := []string{"-2", "-n", "-r", capture, "-Y", filter, "-T", "fields", "-E", "aggregator=|", "-o", "sctp.checksum:CRC-32C"}
 	for _, protocol := range []string{"ip", "tcp", "udp"} {
 		args = append(args, "-o", protocol+".check_checksum:TRUE")
 	}
