@@ -57,6 +57,7 @@ const (
 	Expired      State = "expired"
 	Cancelled    State = "cancelled"
 	Superseded   State = "superseded"
+	Stopped      State = "stopped" // by a stop that nothing had asked for
 	NotBroadcast State = "not-broadcast"
 	NotObserved  State = "not-observed"
 )
@@ -81,6 +82,9 @@ type Broadcast struct {
 	// OffAir is when it left the air or, by its schedule, will. It is zero if it runs until stopped.
 	OffAir time.Time
 
+	// The verdicts on its steps: the gateway's request and the CBC's write, then the gateway's cancel and the CBC's stop.
+	Request, Write, Cancel, Stop Judgement
+
 	Latency Latency
 	// Confidence is that of the least sure match behind this row, and Basis says why.
 	Confidence Confidence
@@ -91,6 +95,14 @@ type Broadcast struct {
 	Handsets                   string
 	// Reach has one entry for each radio. It needs the cell inventory.
 	Reach []Reach
+}
+
+// Judgement is the verdict on one step of an alert. It is empty where the step was not called for.
+type Judgement struct {
+	// Verdict is AsExpected (done), Missing, Unconfirmed or Unseen (not observed).
+	Verdict Verdict
+	// Reason says why, in a sentence, and for a step in doubt what would settle it.
+	Reason string
 }
 
 // WentOut reports whether it was seen to go to the network, even if its end was not observed.
@@ -105,6 +117,9 @@ type Latency struct {
 	CBC     *time.Duration // that request to its first write
 	Spanish *time.Duration // first English write to first Spanish write, on the Spanish row
 	Stop    *time.Duration // CMAC cancel or update to the last stop
+	// Held is the part of Total and Gateway in which a Cease held the request, and StopHeld the part of Stop in which
+	// one held the cancel. No budget counts them.
+	Held, StopHeld time.Duration
 	// InDoubt says that these span sources whose clocks disagree.
 	InDoubt bool
 }

@@ -36,12 +36,13 @@ type Verdict string
 
 // The verdicts.
 const (
-	AsExpected Verdict = "ok"
-	Wrong      Verdict = "wrong"
-	Late       Verdict = "late"
-	Missing    Verdict = "missing"
-	Unexpected Verdict = "unexpected"
-	Unseen     Verdict = "not-observed"
+	AsExpected  Verdict = "ok"
+	Wrong       Verdict = "wrong"
+	Late        Verdict = "late"
+	Missing     Verdict = "missing"
+	Unconfirmed Verdict = "unconfirmed" // the evidence lacks it, but something innocent could explain that
+	Unexpected  Verdict = "unexpected"
+	Unseen      Verdict = "not-observed"
 )
 
 // Step is one rung of the ladder. The same message to many nodes is one step.

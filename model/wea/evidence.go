@@ -29,7 +29,7 @@ type Source struct {
 	Notes []string
 
 	// Supersedes is the ID of an earlier source whose content this one starts with: a log that grew, or was
-	// compressed. This one then holds only the messages that are new, but all the holes and problems.
+	// compressed. This one then holds only the messages that are new, but all the holes, problems and signs.
 	Supersedes string
 	// Reread says that it was read afresh, as under another zone, so the superseded messages are void.
 	Reread bool
@@ -94,7 +94,7 @@ type Hole struct {
 	Span
 	Link  Protocol  // zero for every link of the source
 	Nodes [2]string // the two ends of the one connection that has the hole, or empty for all
-	Lost  bool      // sequence numbers, acknowledgements or drop counters prove that traffic was missed
+	Lost  bool      // the evidence itself shows that something was missed, so it is reported as a gap
 	Cause string
 	Edge  Edge
 }
@@ -146,6 +146,7 @@ type Evidence struct {
 	Holes    []Hole
 	Problems []Problem
 	Seams    []Seam
+	Signs    []Sign
 
 	CMAC        []*CMAC
 	Supplements []*Supplement
@@ -162,6 +163,7 @@ func (e *Evidence) Append(other *Evidence) {
 	e.Holes = append(e.Holes, other.Holes...)
 	e.Problems = append(e.Problems, other.Problems...)
 	e.Seams = append(e.Seams, other.Seams...)
+	e.Signs = append(e.Signs, other.Signs...)
 	e.CMAC = append(e.CMAC, other.CMAC...)
 	e.Supplements = append(e.Supplements, other.Supplements...)
 	e.CBEM = append(e.CBEM, other.CBEM...)

@@ -38,6 +38,8 @@ type Policy struct {
 	Sources []SourcePolicy
 	Levels  map[string]Severity // by rule name
 	Waivers []Waiver
+	// Holes are spans that the carrier says were not recorded, and Vouched those that it says were recorded in full.
+	Holes, Vouched []Declaration
 }
 
 // Budgets are the carrier's latency budgets. No regulation sets them.
@@ -66,10 +68,23 @@ type SourcePolicy struct {
 	PrefixPattern string
 }
 
-// matches reports whether the pattern, a shell glob, fits the end of the path or of one of its folders.
-func (s *SourcePolicy) matches(file string) bool {
+// Declaration is the carrier's word on what some sources recorded.
+type Declaration struct {
+	Match string   // a pattern as in SourcePolicy; empty for every source
+	Link  Protocol // zero for every link of those sources
+	// Span is on the corrected clock. An end that is zero is the source's own.
+	Span
+	Reason string
+	Line   int // in the policy file
+}
+
+// Concerns reports whether the declaration is about a file.
+func (d *Declaration) Concerns(file string) bool { return d.Match == "" || globFits(d.Match, file) }
+
+// globFits reports whether a shell glob fits the end of the path or of one of its folders.
+func globFits(glob, file string) bool {
 	parts := strings.FieldsFunc(filepath.ToSlash(file), func(r rune) bool { return r == '/' || r == '!' })
-	pattern := strings.Trim(s.Match, "/")
+	pattern := strings.Trim(glob, "/")
 	for from := range parts {
 		for to := from + 1; to <= len(parts); to++ {
 			if ok, _ := path.Match(pattern, strings.Join(parts[from:to], "/")); ok {
@@ -83,7 +98,7 @@ func (s *SourcePolicy) matches(file string) bool {
 // Source is the first entry that matches the file, or an empty one.
 func (p *Policy) Source(file string) SourcePolicy {
 	for _, s := range p.Sources {
-		if s.matches(file) {
+		if globFits(s.Match, file) {
 			return s
 		}
 	}

@@ -21,11 +21,13 @@ func (e *Evidence) Settle() {
 	gone := func(r Ref, at Edge) bool { return r.Source.successor != nil || mended[edge{r.Source, at}] }
 	e.Holes = slices.DeleteFunc(e.Holes, func(h Hole) bool { return gone(h.Ref, h.Edge) })
 	e.Problems = slices.DeleteFunc(e.Problems, func(p Problem) bool { return gone(p.Ref, p.Edge) })
+	e.Signs = slices.DeleteFunc(e.Signs, func(s Sign) bool { return s.Source.successor != nil })
 	e.Sources = slices.DeleteFunc(e.Sources, func(s *Source) bool { return s.successor != nil })
 
 	slices.SortFunc(e.Sources, compareSources)
 	slices.SortStableFunc(e.Holes, func(a, b Hole) int { return cmp.Or(a.From.Compare(b.From), compareRefs(a.Ref, b.Ref)) })
 	slices.SortStableFunc(e.Problems, func(a, b Problem) int { return compareRefs(a.Ref, b.Ref) })
+	slices.SortStableFunc(e.Signs, func(a, b Sign) int { return cmp.Or(a.From.Compare(b.From), compareRefs(a.Ref, b.Ref)) })
 	e.CMAC = settled(e.CMAC, void, func(m **CMAC) *Record { return &(*m).Record })
 	e.Supplements = settled(e.Supplements, void, func(m **Supplement) *Record { return &(*m).Record })
 	e.CBEM = settled(e.CBEM, void, func(m **CBEM) *Record { return &(*m).Record })
