@@ -51,6 +51,7 @@ func (s *Store) begin(ctx context.Context) (*change, error) {
 	}
 	c := &change{store: s, next: *s.manifest, slots: make(chan struct{}, workers())}
 	c.next.Generation++
+	c.next.Format = format
 	c.next.Segments = slices.Clone(c.next.Segments)
 	c.ctx, c.cancel = context.WithCancelCause(ctx)
 	return c, nil
@@ -104,7 +105,7 @@ func (c *change) retire(table string, test func(*segment) bool) (retired []*segm
 
 func (c *change) clear(table string) { c.retire(table, func(*segment) bool { return true }) }
 
-// copyRows makes one segment of the rows of others that pass a test, without decoding them.
+// copyRows makes one segment of the rows of others that pass a test, without decoding them. All have the same columns.
 func (c *change) copyRows(l layout, from []*segment, void bool, keep func(t time.Time, source string) bool) {
 	c.produce(l, void, func(w *segmentWriter) error {
 		for _, seg := range from {
@@ -172,18 +173,26 @@ func (c *change) period(t time.Time) wea.Span {
 	return wea.Span{From: month, To: end.Add(-1)}
 }
 
-// merge joins the small segments of each period, once they crowd it or it is a month that has ended.
+// merge joins the small segments of each period, once they crowd it or it is a month that has ended. Those that were
+// written with other columns stay apart.
 func (c *change) merge() {
+	type alike struct {
+		period  wea.Span
+		columns string
+	}
+	inOrder := func(a, b alike) int {
+		return cmp.Or(a.period.From.Compare(b.period.From), cmp.Compare(a.columns, b.columns))
+	}
 	for _, l := range allTables {
-		groups := map[wea.Span][]*segment{}
+		groups := map[alike][]*segment{}
 		for _, seg := range c.next.segmentsOf(l.name) {
 			if seg.Bytes < smallBytes && seg.Rows < segmentRows/2 {
-				period := c.period(seg.From)
-				groups[period] = append(groups[period], seg)
+				key := alike{c.period(seg.From), seg.Columns}
+				groups[key] = append(groups[key], seg)
 			}
 		}
-		for _, period := range slices.SortedFunc(maps.Keys(groups), func(a, b wea.Span) int { return a.From.Compare(b.From) }) {
-			group := groups[period]
+		for _, key := range slices.SortedFunc(maps.Keys(groups), inOrder) {
+			group, period := groups[key], key.period
 			wholeMonth := period.To.Add(1).Equal(period.From.AddDate(0, 1, 0))
 			if len(group) >= crowd || wholeMonth && len(group) > 1 {
 				c.retire(l.name, func(seg *segment) bool { return slices.Contains(group, seg) })

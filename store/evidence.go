@@ -31,6 +31,9 @@ func (s *Store) readCatalog(ctx context.Context) (*catalog, error) {
 	if c.Problems, err = problemTable.read(ctx, s, everything, c.byID); err != nil {
 		return nil, err
 	}
+	if c.Signs, err = signTable.read(ctx, s, everything, c.byID); err != nil {
+		return nil, err
+	}
 	seams, err := seamTable.read(ctx, s, everything, nil)
 	if err != nil {
 		return nil, err
@@ -44,10 +47,10 @@ func (s *Store) readCatalog(ctx context.Context) (*catalog, error) {
 	return c, nil
 }
 
-// with is a copy that also has the sources, holes, problems and seams of more.
+// with is a copy that also has the sources, holes, problems, seams and signs of more.
 func (c *catalog) with(more *wea.Evidence) *catalog {
 	both := &catalog{Evidence: *c.copy(), byID: make(map[string]*wea.Source, len(c.Sources)+len(more.Sources))}
-	both.Append(&wea.Evidence{Sources: more.Sources, Holes: more.Holes, Problems: more.Problems, Seams: more.Seams})
+	both.Append(&wea.Evidence{Sources: more.Sources, Holes: more.Holes, Problems: more.Problems, Seams: more.Seams, Signs: more.Signs})
 	for _, source := range both.Sources {
 		both.byID[source.ID] = source
 	}
@@ -91,8 +94,8 @@ func (s *Store) Known(ctx context.Context) ([]*wea.Source, error) {
 	return slices.Clone(c.Sources), nil
 }
 
-// Evidence is settled evidence: every source, hole, problem and seam, and the messages of a span. The span Always
-// also gives the messages that have no time.
+// Evidence is settled evidence: every source, hole, problem, seam and sign, and the messages of a span. The span
+// Always also gives the messages that have no time.
 func (s *Store) Evidence(ctx context.Context, span wea.Span) (*wea.Evidence, error) {
 	c, err := s.readCatalog(ctx)
 	if err != nil {
@@ -124,6 +127,7 @@ func (s *Store) Lacking(ctx context.Context, other *Store) (*wea.Evidence, error
 	ev.Sources = slices.DeleteFunc(ev.Sources, held)
 	ev.Holes = slices.DeleteFunc(ev.Holes, func(h wea.Hole) bool { return held(h.Source) })
 	ev.Problems = slices.DeleteFunc(ev.Problems, func(p wea.Problem) bool { return held(p.Source) })
+	ev.Signs = slices.DeleteFunc(ev.Signs, func(s wea.Sign) bool { return held(s.Source) })
 	ev.Seams = slices.DeleteFunc(ev.Seams, func(s wea.Seam) bool { return held(s.Before) && held(s.After) })
 	for i, seam := range ev.Seams {
 		if held(seam.Before) {
@@ -219,7 +223,7 @@ func (c *change) writeMessages(ev *wea.Evidence) {
 	pwsTable.write(c, len(messages), func(i int, into *sighting) { *into = sighting{messages[i], firstID + int64(contents[i])} })
 }
 
-// writeCatalog adds the sources, holes, problems and seams.
+// writeCatalog adds the sources, holes, problems, seams and signs.
 func (c *change) writeCatalog(ev *wea.Evidence) {
 	// Settling links the sources to each other meanwhile, so the writer gets its own copies.
 	sources := make([]wea.Source, len(ev.Sources))
@@ -229,6 +233,7 @@ func (c *change) writeCatalog(ev *wea.Evidence) {
 	sourceTable.writeAll(c, sources)
 	holeTable.writeAll(c, ev.Holes)
 	problemTable.writeAll(c, ev.Problems)
+	signTable.writeAll(c, ev.Signs)
 	seams := make([]seam, len(ev.Seams))
 	for i, s := range ev.Seams {
 		seams[i] = seam{s.Before.ID, s.After.ID}

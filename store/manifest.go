@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	format       = 1
+	format       = 2
 	manifestName = "manifest.json"
 	lockName     = "lock"
 	stagingName  = "staging"

@@ -27,7 +27,7 @@ func (s *Store) Prune(ctx context.Context, before time.Time) (messages, sources 
 	}
 	kept, gone := old.since(before)
 	s.catalog = nil
-	for _, l := range append([]layout{sourceTable.layout, holeTable.layout, problemTable.layout, seamTable.layout, coverageTable.layout}, resultTables...) {
+	for _, l := range slices.Concat(catalogTables, resultTables, []layout{coverageTable.layout}) {
 		c.clear(l.name)
 	}
 	c.writeCatalog(kept)
@@ -65,6 +65,7 @@ func (c *catalog) since(t time.Time) (kept *wea.Evidence, gone map[string]bool) 
 	kept.Sources = slices.DeleteFunc(kept.Sources, func(s *wea.Source) bool { return gone[s.ID] })
 	kept.Holes = slices.DeleteFunc(kept.Holes, func(h wea.Hole) bool { return gone[h.Source.ID] || earlier(h.To) })
 	kept.Problems = slices.DeleteFunc(kept.Problems, func(p wea.Problem) bool { return gone[p.Source.ID] || earlier(p.Time) })
+	kept.Signs = slices.DeleteFunc(kept.Signs, func(s wea.Sign) bool { return gone[s.Source.ID] || earlier(s.To) })
 	kept.Seams = slices.DeleteFunc(kept.Seams, func(s wea.Seam) bool { return gone[s.Before.ID] || gone[s.After.ID] })
 	for _, source := range kept.Sources {
 		delete(gone, source.ID)
@@ -78,6 +79,11 @@ func (c *catalog) since(t time.Time) (kept *wea.Evidence, gone map[string]bool) 
 	for i, hole := range kept.Holes {
 		if earlier(hole.From) {
 			kept.Holes[i].From = t
+		}
+	}
+	for i, sign := range kept.Signs {
+		if earlier(sign.From) {
+			kept.Signs[i].From = t
 		}
 	}
 	return kept, gone

@@ -65,6 +65,31 @@ var holeTable = &table[wea.Hole]{
 		column.Embed(func(h *wea.Hole) *wea.Ref { return &h.Ref }, placeColumns...)),
 }
 
+var signTable = &table[wea.Sign]{
+	layout: layout{name: "signs",
+		doc: "What shows that a source was recording, other than its warning messages; and the nodes that could not be reached."},
+	ref: func(s *wea.Sign) *wea.Ref { return &s.Ref },
+	columns: slices.Concat(
+		column.Instant("from_time", func(s *wea.Sign) *time.Time { return &s.From }, "The time of the first frame or line that shows it."),
+		column.Instant("to_time", func(s *wea.Sign) *time.Time { return &s.To },
+			"The time of the last; for `down`, when the node came back or the source ends."),
+		[]column.Column[wea.Sign]{
+			column.Field("kind", column.Via(column.String, wea.SignKind.String, wea.ParseSignKind),
+				func(s *wea.Sign) *wea.SignKind { return &s.Kind },
+				"flow (one direction of a connection or association), down (one that was aborted or unanswered) or lines (a run of a log's dated lines)."),
+			column.Field("link", protocol, func(s *wea.Sign) *wea.Protocol { return &s.Link }, "The link; null for a log's lines."),
+			column.Field("from_node", column.String, func(s *wea.Sign) *string { return &s.Sender },
+				"The sender; for `down`, the node that tried."),
+			column.Field("to_node", column.String, func(s *wea.Sign) *string { return &s.Receiver },
+				"The receiver; for `down`, the node that could not be reached."),
+			column.Field("count", column.Int[int](), func(s *wea.Sign) *int { return &s.Count }, "The number of packets or lines."),
+			column.Field("rhythm_s", seconds, func(s *wea.Sign) *time.Duration { return &s.Rhythm },
+				"The usual time between heartbeats or lines; 0 if there is none."),
+			column.Field("cause", column.String, func(s *wea.Sign) *string { return &s.Cause }, "How a `down` is known."),
+		},
+		column.Embed(func(s *wea.Sign) *wea.Ref { return &s.Ref }, placeColumns...)),
+}
+
 var problemTable = &table[wea.Problem]{
 	layout: layout{name: "problems"},
 	ref:    func(p *wea.Problem) *wea.Ref { return &p.Ref },

@@ -31,7 +31,7 @@ func (f *filler) fill(v reflect.Value) {
 		*p = f.source
 	case *time.Time:
 		*p = epoch.Add(time.Duration(f.n) * (time.Second + f.tick))
-	case *wea.Protocol, *wea.Kind, *wea.Radio, *wea.Edge:
+	case *wea.Protocol, *wea.Kind, *wea.Radio, *wea.Edge, *wea.SignKind:
 		v.SetUint(uint64(1 + f.n%2))
 	default:
 		f.fillKind(v)
@@ -124,6 +124,7 @@ func TestEveryFieldRoundTrips(t *testing.T) {
 		expectSame(t, raw.Sources, want.Sources)
 		expectSame(t, raw.Holes, want.Holes)
 		expectSame(t, raw.Problems, want.Problems)
+		expectSame(t, raw.Signs, want.Signs)
 		expectSame(t, raw.Seams, want.Seams)
 		expectSame(t, got.CMAC, want.CMAC)
 		expectSame(t, got.Supplements, want.Supplements)

@@ -34,6 +34,8 @@ type segment struct {
 	Rows   int64     `json:"rows"`
 	From   time.Time `json:"from,omitzero"`
 	To     time.Time `json:"to,omitzero"`
+	// Columns is the same for segments that have the same columns. It is empty for those of format 1.
+	Columns string `json:"columns,omitempty"`
 	// Void marks the messages of sources that were read again. They are kept, but are in no table.
 	Void bool `json:"void,omitempty"`
 }
@@ -66,6 +68,7 @@ func (w *segmentWriter) open(schema *arrow.Schema) (err error) {
 	if w.file, err = os.OpenFile(w.path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o444); err != nil {
 		return err
 	}
+	w.segment.Columns = column.Fingerprint(schema)
 	w.buffer, w.hash = bufio.NewWriterSize(w.file, 64<<10), sha256.New()
 	options := []parquet.WriterProperty{
 		parquet.WithCompression(compress.Codecs.Snappy), parquet.WithMaxRowGroupLength(batchRows),

@@ -133,7 +133,7 @@ func TestOneWriter(t *testing.T) {
 
 func TestRefusedUntouched(t *testing.T) {
 	for _, test := range []struct{ file, content, want string }{
-		{manifestName, `{"segments": "elsewhere", "format": 2}`, "format 2"},
+		{manifestName, `{"segments": "elsewhere", "format": 99}`, "format 99"},
 		{manifestName, `{"format": 1, "segm`, "damaged"},
 		{manifestName, `{"format": 1, "segments": [{"file": "../other.parquet"}]}`, "damaged"},
 		{manifestName, `{"name": "another program's"}`, "not a store"},

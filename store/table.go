@@ -34,9 +34,9 @@ var (
 	resultTables  = []layout{
 		alertTable.layout, broadcastTable.layout, findingTable.layout, attributionTable.layout, linkTestTable.layout,
 	}
-	allTables = slices.Concat(messageTables, resultTables, []layout{
-		pduTable.layout, sourceTable.layout, holeTable.layout, problemTable.layout, seamTable.layout,
-		coverageTable.layout, cellTable.layout, reportedTable.layout,
+	catalogTables = []layout{sourceTable.layout, holeTable.layout, problemTable.layout, seamTable.layout, signTable.layout}
+	allTables     = slices.Concat(messageTables, resultTables, catalogTables, []layout{
+		pduTable.layout, coverageTable.layout, cellTable.layout, reportedTable.layout,
 	})
 )
 

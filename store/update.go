@@ -177,6 +177,12 @@ func (u *Update) reach(old *catalog, fresh *wea.Evidence) (span wea.Span) {
 			span = span.Including(folder.From)
 		}
 	}
+	// A silence is known for a hole only once it has ended, which may be long after the earlier source did.
+	for _, hole := range fresh.Holes {
+		if earlier := old.byID[hole.Source.Supersedes]; earlier != nil && hole.To.After(earlier.Last) {
+			span = span.Including(hole.From)
+		}
+	}
 	for _, seam := range fresh.Seams {
 		span = span.Including(seam.Before.Last).Including(seam.After.First)
 	}

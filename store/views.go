@@ -53,7 +53,7 @@ func views() []view {
 	return []view{
 		plain(alertTable.describe()), plain(broadcastTable.describe()), plain(findingTable.describe()), timelineView(),
 		messages(cmacTable.describe()), messages(supplementTable.describe()), messages(cbemTable.describe()), pwsView(),
-		sourcesView(), plain(coverageTable.describe()), plain(linkTestTable.describe()), plain(cellTable.describe()),
+		sourcesView(), signsView(), plain(coverageTable.describe()), plain(linkTestTable.describe()), plain(cellTable.describe()),
 		plain(pduTable.describe()), plain(attributionTable.describe()),
 	}
 }
@@ -98,6 +98,18 @@ func sourcesView() view {
 			test = "source IN (SELECT id FROM " + old + " old(id, path))"
 		}
 		return fmt.Sprintf("SELECT %s, %s AS superseded FROM %s", stored.list(""), test, s.relation(stored))
+	}}
+}
+
+// signsView leaves out the signs of superseded sources, whose successors have them all.
+func signsView() view {
+	t := signTable.describe()
+	return view{Table: t, define: func(s *Store) string {
+		all := plain(t).define(s)
+		if old := s.superseded(func(listedSource) bool { return true }); old != "" {
+			return all + " WHERE source NOT IN (SELECT id FROM " + old + " old(id, path))"
+		}
+		return all
 	}}
 }
 
@@ -159,19 +171,23 @@ func (t Table) list(prefix string) string {
 	return strings.Join(names, ", ")
 }
 
-// relation reads a table's segments, or with none is an empty relation of the same types.
+// relation reads a table's segments. A column that a segment lacks, since it is newer, is null in that one's rows.
 func (s *Store) relation(t Table) string {
-	var parts []string
-	for _, seg := range s.manifest.segmentsOf(t.Name) {
-		parts = append(parts, globEscaper.Replace(s.absolute(seg.File)))
-	}
-	if len(parts) > 0 {
-		return "read_parquet(" + quoteList(parts) + ", hive_partitioning = false)"
-	}
+	var nulls, files []string
 	for _, c := range t.Columns {
-		parts = append(parts, fmt.Sprintf(`NULL::%s AS "%s"`, c.Type, c.Name))
+		nulls = append(nulls, fmt.Sprintf(`NULL::%s AS "%s"`, c.Type, c.Name))
 	}
-	return "(SELECT " + strings.Join(parts, ", ") + " LIMIT 0)"
+	empty := "(SELECT " + strings.Join(nulls, ", ") + " LIMIT 0)"
+	segments := s.manifest.segmentsOf(t.Name)
+	if len(segments) == 0 {
+		return empty
+	}
+	for _, seg := range segments {
+		files = append(files, globEscaper.Replace(s.absolute(seg.File)))
+	}
+	mixed := slices.ContainsFunc(segments, func(seg *segment) bool { return seg.Columns != segments[0].Columns })
+	return fmt.Sprintf("(%s UNION ALL BY NAME FROM read_parquet(%s, hive_partitioning = false, union_by_name = %t))",
+		empty, quoteList(files), mixed)
 }
 
 var globEscaper = strings.NewReplacer("[", "[[]", "*", "[*]", "?", "[?]")

@@ -142,7 +142,7 @@ func TestPruneKeepsTwelveMonths(t *testing.T) {
 func TestANewerStoreIsLeftAlone(t *testing.T) {
 	d := newDesk(t)
 	d.run(statusDone, "ingest", quietDay, "--store", "wea")
-	d.write("wea/manifest.json", bytes.Replace(d.read("wea/manifest.json"), []byte(`"format": 1`), []byte(`"format": 99`), 1))
+	d.write("wea/manifest.json", bytes.Replace(d.read("wea/manifest.json"), []byte(`"format": 2`), []byte(`"format": 99`), 1))
 	before := d.files("wea")
 	for _, args := range [][]string{{"audit", incident}, {"query", tally}, {"verify"}, {"prune", "--before", "2020-01-01"}} {
 		d.run(statusCouldNotRun, append(args, "--store", "wea")...).says("format 99", "use a newer auditor")

@@ -2,6 +2,7 @@ package column
 
 import (
 	"fmt"
+	"hash/fnv"
 	"time"
 
 	"github.com/apache/arrow-go/v18/arrow"
@@ -102,6 +103,29 @@ func fields[R any](columns []Column[R]) []arrow.Field {
 		all[i] = arrow.Field{Name: c.Name, Type: c.arrow, Nullable: true}
 	}
 	return all
+}
+
+// Fingerprint tells schemas apart by the names and types of their columns, and of the members of those.
+func Fingerprint(schema *arrow.Schema) string {
+	h := fnv.New64a()
+	var describe func(fields []arrow.Field)
+	describe = func(fields []arrow.Field) {
+		for _, f := range fields {
+			fmt.Fprintf(h, "%q", f.Name)
+			// Arrow and Parquet name a list's element differently, so that name is left out.
+			for list, ok := f.Type.(*arrow.ListType); ok; list, ok = f.Type.(*arrow.ListType) {
+				f.Type = list.Elem()
+				fmt.Fprint(h, "[]")
+			}
+			fmt.Fprint(h, f.Type.ID(), "(")
+			if members, ok := f.Type.(*arrow.StructType); ok {
+				describe(members.Fields())
+			}
+			fmt.Fprint(h, ")")
+		}
+	}
+	describe(schema.Fields())
+	return fmt.Sprintf("%016x", h.Sum64())
 }
 
 // Builder gathers rows into Arrow batches.

@@ -129,7 +129,7 @@ func List[V any](k Kind[V]) Kind[[]V] {
 		func(a arrow.Array, i int, v *V) { *v = k.get(a, i) })
 }
 
-// Structs keeps a slice of structs.
+// Structs keeps a slice of structs. A member that an older segment lacks is left as it is.
 func Structs[S any](columns ...Column[S]) Kind[[]S] {
 	members := make([]string, len(columns))
 	for i, c := range columns {
@@ -144,8 +144,15 @@ func Structs[S any](columns ...Column[S]) Kind[[]S] {
 			}
 		},
 		func(a arrow.Array, i int, v *S) {
+			members := a.(*array.Struct)
 			for n := range columns {
-				columns[n].read(a.(*array.Struct).Field(n), i, v)
+				at, present := n, true
+				if members.NumField() != len(columns) {
+					at, present = members.DataType().(*arrow.StructType).FieldIdx(columns[n].Name)
+				}
+				if present {
+					columns[n].read(members.Field(at), i, v)
+				}
 			}
 		})
 }
