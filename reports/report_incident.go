@@ -3,7 +3,6 @@ package reports
 import (
 	"cmp"
 	"slices"
-	"strings"
 	"time"
 
 	"auditor/model"
@@ -119,14 +118,10 @@ func (w *author) alerts(alerts []model.Alert) {
 
 // describe says what kind of alert it is, and where.
 func describe(a *model.Alert) string {
-	kind := strings.TrimSpace(a.Class + " " + strings.ToLower(a.Type))
-	if a.Type == wea.TypeRMT {
-		kind = "Monthly test"
+	if a.Type == wea.TypeUpdate {
+		return words.Title(a) + " (update)"
 	}
-	if a.Area != "" {
-		kind += " for " + a.Area
-	}
-	return kind
+	return words.Title(a)
 }
 
 // tally names the alerts, or halves of them, that have something in common.
