@@ -101,6 +101,8 @@ func (r *reader) policy(root value, p *wea.Policy) {
 			})
 		},
 		"source": func(v value) { v.each(func(v value) { p.Sources = append(p.Sources, source(v)) }) },
+		"hole":   func(v value) { v.each(func(v value) { p.Holes = append(p.Holes, declaration(v)) }) },
+		"vouch":  func(v value) { v.each(func(v value) { p.Vouched = append(p.Vouched, declaration(v)) }) },
 		"waiver": func(v value) { v.each(func(v value) { p.Waivers = append(p.Waivers, waiver(v)) }) },
 		"rules": func(v value) {
 			p.Levels = map[string]wea.Severity{}
@@ -122,12 +124,7 @@ func cbem(v value, p *wea.Policy) {
 
 func source(v value) (s wea.SourcePolicy) {
 	v.table(keys{
-		"match": func(v value) {
-			s.Match = v.text()
-			if _, err := path.Match(s.Match, ""); err != nil {
-				v.fail("%q is not a shell pattern", s.Match)
-			}
-		},
+		"match":        func(v value) { s.Match = v.glob() },
 		"time_zone":    func(v value) { s.Zone = v.zone() },
 		"clock_offset": func(v value) { s.ClockOffset = v.duration() },
 		"time_field":   func(v value) { s.TimeField = v.text() },
@@ -159,6 +156,14 @@ func waiver(v value) (w wea.Waiver) {
 		v.fail("needs a rule, an alert, a node or a fingerprint, or it would excuse every finding")
 	}
 	return w
+}
+
+func (v value) glob() string {
+	glob := v.text()
+	if _, err := path.Match(glob, ""); err != nil {
+		v.fail("%q is not a shell pattern", glob)
+	}
+	return glob
 }
 
 func (v value) pattern(groups int) string {
@@ -196,7 +201,7 @@ func Is(text []byte) bool {
 		return false
 	}
 	for key := range tree {
-		if !slices.Contains(strings.Fields("time_zone spanish cbem budgets source waiver rules"), key) {
+		if !slices.Contains(strings.Fields("time_zone spanish cbem budgets source hole vouch waiver rules"), key) {
 			return false
 		}
 	}

@@ -159,9 +159,9 @@ func (r *reader) fieldRecord(line uint32, fields []field, raw func() []byte) {
 	var at time.Time
 	switch {
 	case timeField != nil:
-		at = r.clock.Draft(&r.stamp)
+		at = r.draft(line)
 	case len(payloads) > 0 && r.stampedPayload(payloads[0].value):
-		at = r.clock.Draft(&r.stamp)
+		at = r.draft(line)
 	case r.src.Format == formatLog:
 		at = r.rec.time
 	}

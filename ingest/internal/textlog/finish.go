@@ -75,11 +75,34 @@ func (g *Reading) Finish(set stamp.Setting) (ev *wea.Evidence, ends Ends, year i
 		ev.Problems[i].Time = g.clock.Time(ev.Problems[i].Time)
 	}
 	g.placeHoles(doubts)
+	signs, silences := g.pulse.Finish(src, g.clock.Time, prompts(ev))
+	ev.Signs, ev.Holes = signs, append(ev.Holes, silences...)
 	if out.Problem != "" && ev.Messages() > 0 {
 		ev.Problems = append(ev.Problems, wea.Problem{Ref: wea.Ref{Source: src}, Cause: out.Problem})
 	}
 	g.describe(untimed)
 	return ev, g.ends, out.Year
+}
+
+// prompts are the times of all messages but link tests and their answers, in order.
+func prompts(ev *wea.Evidence) (times []time.Time) {
+	steady := map[*wea.Record]bool{}
+	tests := map[string]bool{}
+	for _, m := range ev.CMAC {
+		tests[m.Number] = tests[m.Number] || m.Type == wea.TypeLinkTest
+	}
+	for _, m := range ev.CMAC {
+		if m.Type == wea.TypeLinkTest || tests[m.Referenced] {
+			steady[&m.Record] = true
+		}
+	}
+	messages.Each(ev, func(m messages.Message) {
+		if !steady[m.Record] {
+			times = append(times, m.Time)
+		}
+	})
+	slices.SortFunc(times, time.Time.Compare)
+	return times
 }
 
 func (g *Reading) placeHoles(doubts []wea.Span) {

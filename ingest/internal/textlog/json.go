@@ -56,7 +56,7 @@ func (h jsonHandler) Broken(line uint32, in []jsonrec.Field, err error) {
 		fields = fields[:len(fields)-1]
 	}
 	if found, _ := h.timeOf(fields); found != nil {
-		at = h.clock.Draft(&h.stamp)
+		at = h.draft(line)
 	}
 	var link wea.Protocol
 	for _, f := range fields {

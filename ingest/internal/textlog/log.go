@@ -28,6 +28,13 @@ type record struct {
 	headless bool
 }
 
+// draft dates a line by the stamp that was just read.
+func (r *reader) draft(line uint32) time.Time {
+	at := r.clock.Draft(&r.stamp)
+	r.pulse.Line(line, at)
+	return at
+}
+
 func (r *reader) begin(line uint32, at time.Time) {
 	r.rec, r.previous = r.previous, r.rec
 	*r.rec = record{time: at, line: line, words: r.rec.words[:0]}
@@ -103,7 +110,7 @@ func containerTag(text []byte) (end int, partial bool) {
 func (r *reader) tooLong(line uint32, text []byte) {
 	at := r.rec.time
 	if _, to := r.layout.Find(text, false, &r.stamp); to > 0 {
-		at = r.clock.Draft(&r.stamp)
+		at = r.draft(line)
 	}
 	for r.in.More {
 		r.in.Next()
@@ -122,7 +129,7 @@ func (r *reader) line(line uint32, text []byte) {
 		if at := r.prefix.FindIndex(text); at != nil {
 			text, from, to = text[at[1]:], max(from-at[1], 0), to-at[1]
 			if to+at[1] > 0 && to <= 0 {
-				r.entry(line, r.clock.Draft(&r.stamp), text, nil)
+				r.entry(line, r.draft(line), text, nil)
 				return
 			}
 			if to <= 0 && !r.layout.Known() {
@@ -139,7 +146,7 @@ func (r *reader) line(line uint32, text []byte) {
 		r.joined = append(append(r.joined[:0], text[:from]...), rest...)
 		rest = r.joined
 	}
-	r.entry(line, r.clock.Draft(&r.stamp), rest, nil)
+	r.entry(line, r.draft(line), rest, nil)
 }
 
 // entry takes a line, or a field, that has a time of its own. others are the words of its record's other fields.
@@ -222,6 +229,7 @@ func (r *reader) readWords(line uint32, words []byte) {
 	if len(words) < len("+CBM:") {
 		return
 	}
+	r.pulse.Words(line, r.rec.time, words)
 	before := r.ev.Messages()
 	_ = r.readHandset(line, words) || r.readRetrieval(words) || r.readHex(words) || r.readPairs(words)
 	r.rec.messages += r.ev.Messages() - before

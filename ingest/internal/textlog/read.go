@@ -15,6 +15,7 @@ import (
 	"auditor/ingest/internal/charset"
 	"auditor/ingest/internal/jsonrec"
 	"auditor/ingest/internal/pdu"
+	"auditor/ingest/internal/pulse"
 	"auditor/ingest/internal/pwsrow"
 	"auditor/ingest/internal/stamp"
 	"auditor/ingest/internal/table"
@@ -47,6 +48,7 @@ type Reading struct {
 	// ev holds the messages, holes and problems, with drafts for times.
 	ev    wea.Evidence
 	clock stamp.Clock
+	pulse pulse.Log
 	links [wea.ProtocolAir + 1]bool
 	notes []string
 	// exact are the times that phones gave in full, beside the drafts of their lines.

@@ -174,7 +174,7 @@ func Join(before, after Side, layout Layout, zone *time.Location) (*wea.Evidence
 		rec.Source, rec.Line, rec.Time = before.Source, rec.Line+first-1, between(rec.Time, before.Last, after.First)
 		return keep
 	})
-	ev.Holes = nil
+	ev.Holes, ev.Signs = nil, nil
 	return ev, ev.Messages() > 0 || len(alone.Problems) > 0
 }
 

@@ -112,7 +112,7 @@ func (r *reader) readTable(header table.Header) {
 func (r *reader) cutRow(line uint32, timeField *field, last bool) {
 	at := r.rec.time
 	if timeField != nil {
-		at = r.clock.Draft(&r.stamp)
+		at = r.draft(line)
 	}
 	var edge wea.Edge
 	if last {
