@@ -54,7 +54,7 @@ func RowsTable(w io.Writer, columns []store.Column, rows iter.Seq[[]store.Value]
 		}
 		cells := make([]phrase, len(row))
 		for i, v := range row {
-			if cells[i] = plainly(valueText(v, columns[i].Type, "2006-01-02 15:04:05.000")); v == nil {
+			if cells[i] = plainly(cellText(v, columns[i].Type)); v == nil {
 				cells[i] = inkFaint.of("NULL")
 			}
 		}
@@ -77,7 +77,7 @@ var numericType = regexp.MustCompile(`^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLO
 func (g *grid) ruled(width int) {
 	widths := g.widths(math.MaxInt32)
 	if width > 0 {
-		const leastCut = len(toMillisecond)
+		const leastCut = len(toMillisecond + "-07:00")
 		fitted := (&grid{strings.ReplaceAll(g.layout, "l", "w"), [][]phrase{mapped(widths, func(w int) phrase {
 			return plainly(strings.Repeat(" ", w))
 		})}}).widths(width)
@@ -93,6 +93,29 @@ func (g *grid) ruled(width int) {
 	g.rows = slices.Insert(g.rows, 1, mapped(widths, func(w int) phrase { return inkFaint.of(strings.Repeat("─", w)) }))
 }
 
+// cellText is a value as a table shows it to a reader. A time says its offset unless it is in UTC.
+func cellText(v store.Value, sqlType string) string {
+	switch v := v.(type) {
+	case time.Duration:
+		return store.Interval{Micros: v.Microseconds()}.String()
+	case time.Time:
+		if v.Location() != time.UTC {
+			return valueText(v, sqlType, toMillisecond+"-07:00")
+		}
+	}
+	return valueText(v, sqlType, toMillisecond)
+}
+
+// inSeconds gives a length of time in seconds, and any other value as it is.
+func inSeconds(v store.Value) store.Value {
+	if length, ok := v.(interface{ Seconds() float64 }); ok {
+		return length.Seconds()
+	}
+	return v
+}
+
+var zonelessType = regexp.MustCompile(`^TIMESTAMP(_\w+)?$`)
+
 func valueText(v store.Value, sqlType, timeLayout string) string {
 	switch v := v.(type) {
 	case nil:
@@ -107,6 +130,9 @@ func valueText(v store.Value, sqlType, timeLayout string) string {
 	case time.Time:
 		if sqlType == "DATE" {
 			return v.Format(time.DateOnly)
+		}
+		if zonelessType.MatchString(sqlType) {
+			timeLayout = strings.TrimSuffix(timeLayout, "Z07:00")
 		}
 		return v.Format(timeLayout)
 	case []store.Value, map[string]store.Value:
@@ -127,8 +153,8 @@ func valueJSON(v store.Value, sqlType string) store.Value {
 		}
 	case time.Time:
 		return valueText(v, sqlType, time.RFC3339Nano)
-	case time.Duration:
-		return v.Seconds()
+	case time.Duration, store.Interval:
+		return inSeconds(v)
 	case []store.Value:
 		return mapped(v, func(element store.Value) store.Value { return valueJSON(element, "") })
 	case map[string]store.Value:
@@ -161,10 +187,7 @@ func RowsCSV(w io.Writer, columns []store.Column, rows iter.Seq[[]store.Value]) 
 	}
 	for row := range rows {
 		for i, v := range row {
-			if d, ok := v.(time.Duration); ok {
-				v = d.Seconds()
-			}
-			record[i] = csvText(valueText(v, columns[i].Type, time.RFC3339Nano))
+			record[i] = csvText(valueText(inSeconds(v), columns[i].Type, time.RFC3339Nano))
 		}
 		if err := out.Write(record); err != nil {
 			return err

@@ -11,14 +11,17 @@ import (
 	"iter"
 	"math/big"
 	"reflect"
+	"regexp"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/duckdb/duckdb-go/v2"
 )
 
-// Value is one value of a query's result. It is nil, or a bool, int64, float64, string, time.Time (UTC),
-// time.Duration, json.Number (a decimal or a huge integer), []Value or map[string]Value. Bytes are given in hex.
+// Value is one value of a query's result. It is nil, or a bool, int64, float64, string, time.Time,
+// time.Duration, Interval, json.Number (a decimal or a huge integer), []Value or map[string]Value. Bytes are given in
+// hex. A time is in the session's zone; one whose type has no zone is given as if in UTC.
 type Value = any
 
 // Result is a query's whole result.
@@ -32,13 +35,23 @@ type Rows struct {
 	Columns []Column
 	ctx     context.Context
 	raw     driver.Rows
+	zone    *time.Location
+	asJSON  []bool // by column
 	err     error
 }
 
-func newRows(ctx context.Context, raw driver.Rows) *Rows {
-	rows := &Rows{ctx: ctx, raw: raw}
+var (
+	quotedName = regexp.MustCompile(`([( ])"(?:[^"]|""[^ ])(?:[^"]|"")*"`)
+	// The driver cannot read a row with unnamed fields or a type that it has no name for. Within a list or struct, it
+	// gives a date, a time of day or a time with no zone as an instant in UTC.
+	beyondDriver = regexp.MustCompile(`^$|^\[|"" |VARIANT|^\w+\(.*\b(DATE|TIME|TIMETZ|TIMESTAMP(_\w+)?|UUID)\b|^(DATE|TIME|TIMETZ|TIMESTAMP(_\w+)?|UUID)\[`)
+)
+
+func newRows(ctx context.Context, raw driver.Rows, zone *time.Location) *Rows {
+	rows := &Rows{ctx: ctx, raw: raw, zone: zone}
 	for i, name := range raw.Columns() {
 		rows.Columns = append(rows.Columns, Column{Name: name, Type: raw.(driver.RowsColumnTypeDatabaseTypeName).ColumnTypeDatabaseTypeName(i)})
+		rows.asJSON = append(rows.asJSON, beyondDriver.MatchString(quotedName.ReplaceAllString(rows.Columns[i].Type, "${1}name")))
 	}
 	return rows
 }
@@ -47,7 +60,7 @@ func newRows(ctx context.Context, raw driver.Rows) *Rows {
 func (r *Rows) All() iter.Seq[[]Value] {
 	return func(yield func([]Value) bool) {
 		raw := make([]driver.Value, len(r.Columns))
-		for r.err = r.ctx.Err(); r.err == nil; r.err = r.ctx.Err() {
+		for r.err = r.ctx.Err(); r.err == nil && r.raw != nil; r.err = r.ctx.Err() {
 			if err := r.raw.Next(raw); err != nil {
 				if !errors.Is(err, io.EOF) {
 					r.err = err
@@ -56,7 +69,7 @@ func (r *Rows) All() iter.Seq[[]Value] {
 			}
 			row := make([]Value, len(raw))
 			for i, v := range raw {
-				row[i] = columnValue(v, r.Columns[i].Type)
+				row[i] = r.value(v, i)
 			}
 			if !yield(row) {
 				return
@@ -66,7 +79,12 @@ func (r *Rows) All() iter.Seq[[]Value] {
 }
 
 // Close releases the rows, and returns any error met in reading them.
-func (r *Rows) Close() error { return errors.Join(r.err, r.raw.Close()) }
+func (r *Rows) Close() error {
+	if r.raw == nil {
+		return r.err
+	}
+	return errors.Join(r.err, r.raw.Close())
+}
 
 // Collect reads all the rows and closes them.
 func (r *Rows) Collect() (*Result, error) {
@@ -77,22 +95,41 @@ func (r *Rows) Collect() (*Result, error) {
 	return result, r.Close()
 }
 
-// columnValue settles the types that the driver gives alike.
-func columnValue(v any, sqlType string) Value {
+// value settles the types that the driver gives alike.
+func (r *Rows) value(v any, column int) Value {
+	sqlType := r.Columns[column].Type
 	switch v := v.(type) {
+	case string:
+		if r.asJSON[column] {
+			return fromJSON(v)
+		}
 	case []byte:
 		if sqlType == "UUID" && len(v) == len(duckdb.UUID{}) {
 			return new(duckdb.UUID(v)).String()
 		}
 	case time.Time:
-		if sqlType == "TIME" || sqlType == "TIMETZ" {
+		switch {
+		case sqlType == "TIME":
 			return v.Format("15:04:05.999999")
+		case sqlType == "TIMETZ":
+			return v.Format("15:04:05.999999Z07:00")
+		case sqlType == "TIMESTAMPTZ":
+		default:
+			return v.UTC()
 		}
 	}
-	return plainValue(v)
+	return r.plain(v)
 }
 
-func plainValue(v any) Value {
+func fromJSON(text string) (v Value) {
+	decoder := json.NewDecoder(strings.NewReader(text))
+	if decoder.UseNumber(); decoder.Decode(&v) != nil {
+		return text // it holds a NaN, which JSON lacks
+	}
+	return v
+}
+
+func (r *Rows) plain(v any) Value {
 	switch v := v.(type) {
 	case nil, bool, int64, float64, string:
 		return v
@@ -100,36 +137,36 @@ func plainValue(v any) Value {
 		f, _ := strconv.ParseFloat(strconv.FormatFloat(float64(v), 'g', -1, 32), 64)
 		return f
 	case time.Time:
-		return v.UTC()
+		return v.In(r.zone)
 	case []byte:
 		return hex.EncodeToString(v)
 	case duckdb.Interval:
-		return time.Duration(v.Months*30+v.Days)*day + time.Duration(v.Micros)*time.Microsecond
+		return intervalValue(v)
 	case duckdb.Decimal:
 		return json.Number(v.String())
 	case uint64:
-		return plainValue(new(big.Int).SetUint64(v))
+		return r.plain(new(big.Int).SetUint64(v))
 	case *big.Int:
 		if v.IsInt64() {
 			return v.Int64()
 		}
 		return json.Number(v.String())
 	case duckdb.Union:
-		return plainValue(v.Value)
+		return r.plain(v.Value)
 	case []any:
 		for i := range v {
-			v[i] = plainValue(v[i])
+			v[i] = r.plain(v[i])
 		}
 		return v
 	case map[string]any:
 		for key := range v {
-			v[key] = plainValue(v[key])
+			v[key] = r.plain(v[key])
 		}
 		return v
 	case duckdb.OrderedMap:
 		members, values := map[string]Value{}, v.Values()
 		for i, key := range v.Keys() {
-			members[fmt.Sprint(plainValue(key))] = plainValue(values[i])
+			members[fmt.Sprint(r.plain(key))] = r.plain(values[i])
 		}
 		return members
 	}

@@ -1,8 +1,8 @@
 package store
 
 import (
+	"cmp"
 	"context"
-	"database/sql/driver"
 	"errors"
 	"fmt"
 	"io"
@@ -12,15 +12,17 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/duckdb/duckdb-go/v2"
 )
 
-// SQL runs reading statements on a store through DuckDB, which is kept from every file but the store's segments.
+// SQL runs reading statements on a store through DuckDB, which is kept from every file but the store's segments and
+// the session's files.
 type SQL struct {
-	store     *Store
-	variables map[string]string
-	scratch   string // DuckDB spills here, and results are exported through here
+	store   *Store
+	session *Session
+	scratch string // DuckDB spills here, and results are exported through here
 
 	connector *duckdb.Connector
 	conn      *duckdb.Conn
@@ -29,13 +31,18 @@ type SQL struct {
 
 // SQL starts DuckDB. Statements read the variables with getvariable('name').
 func (s *Store) SQL(ctx context.Context, variables map[string]string) (*SQL, error) {
+	return s.Start(ctx, &Session{Variables: variables})
+}
+
+// Start starts DuckDB for a session.
+func (s *Store) Start(ctx context.Context, session *Session) (*SQL, error) {
 	scratch, err := os.MkdirTemp("", "auditor-sql-")
 	if err != nil {
 		return nil, fmt.Errorf("cannot start DuckDB: %w", err)
 	}
-	db := &SQL{store: s, variables: variables, scratch: scratch}
+	db := &SQL{store: s, session: session, scratch: scratch}
 	if err := db.connect(ctx); err != nil {
-		return nil, errors.Join(fmt.Errorf("cannot start DuckDB: %w", err), db.Close())
+		return nil, errors.Join(err, db.Close())
 	}
 	return db, nil
 }
@@ -48,7 +55,20 @@ func (s *Store) absolute(file string) string {
 	return path
 }
 
-func (db *SQL) connect(ctx context.Context) (err error) {
+func (db *SQL) connect(ctx context.Context) error {
+	if err := db.open(ctx); err != nil {
+		return fmt.Errorf("cannot start DuckDB: %w", err)
+	}
+	return db.restore(ctx)
+}
+
+func (db *SQL) reconnect(ctx context.Context) error {
+	return errors.Join(db.disconnect(), db.connect(ctx))
+}
+
+func (db *SQL) zone() *time.Location { return cmp.Or(db.session.Zone, time.UTC) }
+
+func (db *SQL) open(ctx context.Context) (err error) {
 	const offline = "?autoinstall_known_extensions=false&autoload_known_extensions=false" +
 		"&allow_community_extensions=false&allow_persistent_secrets=false"
 	if db.connector, err = duckdb.NewConnector(offline, nil); err != nil {
@@ -65,12 +85,18 @@ func (db *SQL) connect(ctx context.Context) (err error) {
 		path := db.store.absolute(seg.File)
 		allowed = append(allowed, path, globEscaper.Replace(path))
 	}
-	setup := []string{"SET TimeZone = 'UTC'", "SET Calendar = 'gregorian'"}
-	for _, name := range slices.Sorted(maps.Keys(db.variables)) {
-		setup = append(setup, fmt.Sprintf(`SET VARIABLE "%s" = %s`, strings.ReplaceAll(name, `"`, `""`), quote(db.variables[name])))
+	for _, f := range db.session.Files {
+		allowed = append(allowed, f.absolute(), globEscaper.Replace(f.absolute()))
+	}
+	setup, spill := []string{"SET TimeZone = " + quote(db.zone().String()), "SET Calendar = 'gregorian'"}, filepath.Join(db.scratch, "spill")
+	if most := db.session.MostMemory; most > 0 {
+		setup, spill = append(setup, fmt.Sprintf("SET memory_limit = '%dB'", most)), ""
+	}
+	for _, name := range slices.Sorted(maps.Keys(db.session.Variables)) {
+		setup = append(setup, "SET VARIABLE "+quoteName(name)+" = "+quote(db.session.Variables[name]))
 	}
 	setup = append(setup,
-		"SET temp_directory = "+quote(filepath.Join(db.scratch, "spill")),
+		"SET temp_directory = "+quote(spill),
 		"SET allowed_paths = "+quoteList(allowed),
 		"SET enable_external_access = false",
 		"SET lock_configuration = true")
@@ -122,10 +148,10 @@ var (
 	listsViews = regexp.MustCompile(`\b(show|describe|pragma|duckdb_|information_schema|sqlite_|pg_|query)`)
 	explains   = regexp.MustCompile(`(?is)^explain\s+(analy[sz]e\s+)?`)
 
-	errNotReading = errors.New("only statements that read, such as SELECT, can be run: a query cannot change the store or write files")
+	errNotReading = errors.New("only statements that read, such as SELECT, and CREATE VIEW, DROP VIEW and SET TimeZone can be run: a query cannot change the store or write files")
 )
 
-// run does something with a statement once it is known to only read. If a writer has merged a segment away
+// run changes the session, or does something with a statement once it is known to only read. If a writer has merged a segment away
 // meanwhile, it starts again on the store as it now is.
 func (db *SQL) run(ctx context.Context, text string, do func(statement string) error) error {
 	statements, rest := Statements(text)
@@ -136,9 +162,12 @@ func (db *SQL) run(ctx context.Context, text string, do func(statement string) e
 		return fmt.Errorf("expected one SQL statement, and got %d", len(statements))
 	}
 	for {
-		statement, err := db.admit(ctx, statements[0])
-		if err == nil {
-			err = do(statement)
+		changed, err := db.change(ctx, statements[0])
+		if !changed {
+			var statement string
+			if statement, err = db.admit(ctx, statements[0]); err == nil {
+				err = do(statement)
+			}
 		}
 		if err == nil || ctx.Err() != nil {
 			return errors.Join(err, ctx.Err())
@@ -149,17 +178,23 @@ func (db *SQL) run(ctx context.Context, text string, do func(statement string) e
 	}
 }
 
-func (db *SQL) admit(ctx context.Context, statement string) (string, error) {
+// defineNamed makes the views that a statement may read, and reports whether that is all of them.
+func (db *SQL) defineNamed(ctx context.Context, statement string) (all bool, err error) {
 	lower := strings.ToLower(statement)
-	all := listsViews.MatchString(lower)
-	if err := db.define(ctx, func(name string) bool { return all || strings.Contains(lower, name) }); err != nil {
+	all = listsViews.MatchString(lower)
+	return all, db.define(ctx, func(name string) bool { return all || strings.Contains(lower, name) })
+}
+
+func (db *SQL) admit(ctx context.Context, statement string) (string, error) {
+	all, err := db.defineNamed(ctx, statement)
+	if err != nil {
 		return "", err
 	}
 	// EXPLAIN ANALYZE runs its statement, so it is that statement which has to be a reading one.
 	explain := explains.FindString(statement)
 	body := statement[len(explain):]
-	err := db.onlyReads(body)
-	if err != nil && strings.Contains(lower, "pivot") && !strings.Contains(body, ";") {
+	err = db.onlyReads(body)
+	if err != nil && strings.Contains(strings.ToLower(body), "pivot") && !strings.Contains(body, ";") {
 		// DuckDB expands a PIVOT into several statements. As a subquery it can be nothing but a read.
 		return explain + "SELECT * FROM (\n" + body + "\n)", nil
 	}
@@ -203,30 +238,65 @@ func (db *SQL) refresh(ctx context.Context) (moved bool, err error) {
 	if _, err := s.adopt(m); err != nil {
 		return false, err
 	}
-	return true, errors.Join(db.disconnect(), db.connect(ctx))
+	return true, db.reconnect(ctx)
 }
 
-// Query runs one statement. The caller closes the rows before the next.
+// Query runs one statement. The caller closes the rows before the next. One that changes the session has no columns.
 func (db *SQL) Query(ctx context.Context, statement string) (rows *Rows, err error) {
-	err = db.run(ctx, statement, func(statement string) error {
-		var raw driver.Rows
-		if raw, err = db.conn.QueryContext(ctx, statement, nil); err == nil {
-			rows = newRows(ctx, raw)
-		}
+	rows = &Rows{ctx: ctx}
+	err = db.run(ctx, statement, func(statement string) (err error) {
+		rows, err = db.read(ctx, statement)
 		return err
 	})
+	if err != nil {
+		return nil, err
+	}
+	return rows, nil
+}
+
+func (db *SQL) read(ctx context.Context, statement string) (*Rows, error) {
+	if most := db.session.MostRows; most > 0 && !explains.MatchString(statement) {
+		statement = fmt.Sprintf("SELECT * FROM %s LIMIT %d", subquery(statement), most)
+	}
+	raw, err := db.conn.QueryContext(ctx, statement, nil)
+	if err != nil {
+		return nil, err
+	}
+	rows := newRows(ctx, raw, db.zone())
+	if !slices.Contains(rows.asJSON, true) {
+		return rows, nil
+	}
+	selected := make([]string, len(rows.Columns))
+	for i := range selected {
+		if selected[i] = fmt.Sprint("#", i+1); rows.asJSON[i] {
+			selected[i] = "to_json(" + selected[i] + ")::VARCHAR"
+		}
+	}
+	if err := raw.Close(); err != nil {
+		return nil, err
+	}
+	rows.raw, err = db.conn.QueryContext(ctx, "SELECT "+strings.Join(selected, ", ")+" FROM "+subquery(statement), nil)
 	return rows, err
+}
+
+func subquery(statement string) string {
+	if strings.Contains(statement, ";") {
+		// The semicolon can only be quoted or in a comment. Quoting the whole leaves no doubt.
+		return "query(" + quote(statement) + ")"
+	}
+	return "(\n" + statement + "\n)"
 }
 
 // Export runs one statement and writes its result as Parquet.
 func (db *SQL) Export(ctx context.Context, statement string, to io.Writer) error {
+	read := false
 	err := db.run(ctx, statement, func(statement string) error {
-		if strings.Contains(statement, ";") {
-			// The semicolon can only be quoted or in a comment. Quoting the whole leaves no doubt.
-			statement = "FROM query(" + quote(statement) + ")"
-		}
-		return db.exec(ctx, fmt.Sprintf("COPY (SELECT * FROM (\n%s\n)) TO %s (FORMAT parquet, USE_TMP_FILE false)", statement, quote(db.exported())))
+		read = true
+		return db.exec(ctx, fmt.Sprintf("COPY (SELECT * FROM %s) TO %s (FORMAT parquet, USE_TMP_FILE false)", subquery(statement), quote(db.exported())))
 	})
+	if err == nil && !read {
+		err = errors.New("the statement has no result to write")
+	}
 	if err != nil {
 		return err
 	}

@@ -268,14 +268,18 @@ func receipts(alerts []model.Alert) (span wea.Span) {
 	return span
 }
 
-// query gives the whole result of one statement.
-func (e *evidence) query(ctx context.Context, statement string, variables map[string]string) (*store.Result, error) {
-	db, err := e.store.SQL(ctx, variables)
+// query gives the whole result of the last of some statements.
+func (e *evidence) query(ctx context.Context, statements []string, session *store.Session) (*store.Result, error) {
+	db, err := e.store.Start(ctx, session)
 	if err != nil {
 		return nil, err
 	}
 	defer db.Close()
-	rows, err := db.Query(ctx, statement)
+	last, err := setUp(ctx, db, statements)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := db.Query(ctx, last)
 	if err != nil {
 		return nil, err
 	}

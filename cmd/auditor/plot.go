@@ -47,6 +47,7 @@ func plotCommand() *cli.Command {
 				Flags: inputFlags(append(plotFlags(),
 					&cli.StringFlag{Name: "sql", Usage: "the `STATEMENT`, if it is not the first argument"},
 					&cli.StringSliceFlag{Name: "set", Usage: "set a variable, as `NAME=VALUE`"},
+					tableFlag(),
 					&cli.StringFlag{Name: "title", Usage: "the plot's `TITLE`", DefaultText: "from the columns"})...),
 			},
 		},
@@ -225,7 +226,7 @@ func plotSQL(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	variables, err := readVariables(c)
+	session, err := readSession(c)
 	if err != nil {
 		return err
 	}
@@ -241,11 +242,11 @@ func plotSQL(c *cli.Context) error {
 		}
 		text = string(b)
 	}
-	statements, err := expand(text, variables)
+	statements, err := expand(text, session.Variables)
 	if err != nil {
 		return err
 	}
-	if len(statements) != 1 {
+	if len(statements) == 0 {
 		return usage(c, "give one SQL statement to plot, as the first argument or with --sql")
 	}
 	title := c.String("title")
@@ -253,7 +254,7 @@ func plotSQL(c *cli.Context) error {
 		title = cmp.Or(title, text)
 	}
 	return withEvidence(c, paths, func(e *evidence) error {
-		result, err := e.query(c.Context, statements[0], variables)
+		result, err := e.query(c.Context, statements, session)
 		if err != nil {
 			return err
 		}

@@ -19,6 +19,7 @@ import (
 )
 
 const promptHelp = `End a statement with a semicolon, or give a query's name. Up and down recall earlier lines.
+CREATE VIEW and SET TimeZone last until you leave.
   .tables          the tables        .format table|csv|json    how results are written
   .list [TABLE]    their columns     .set NAME VALUE           a variable for getvariable('NAME')
   .queries         named queries     .quit, or Ctrl-D          leave; Ctrl-C stops a query
@@ -29,15 +30,15 @@ var runningQuery atomic.Pointer[context.CancelFunc]
 
 // prompt reads statements from a terminal.
 type prompt struct {
-	store     *store.Store
-	format    string
-	variables map[string]string
-	lines     *term.Terminal
-	keyboard  keyboard
+	store    *store.Store
+	format   string
+	session  *store.Session
+	lines    *term.Terminal
+	keyboard keyboard
 }
 
-func runPrompt(ctx context.Context, s *store.Store, format string, variables map[string]string) error {
-	p := &prompt{store: s, format: format, variables: variables}
+func runPrompt(ctx context.Context, s *store.Store, format string, session *store.Session) error {
+	p := &prompt{store: s, format: format, session: session}
 	p.lines = term.NewTerminal(&p.keyboard, "")
 	p.lines.History = loadHistory()
 	fmt.Fprint(os.Stderr, promptHelp)
@@ -89,12 +90,12 @@ func (p *prompt) readLine(continued bool) (string, error) {
 }
 
 func (p *prompt) run(ctx context.Context, text string) error {
-	statements, err := expand(text, p.variables)
+	statements, err := expand(text, p.session.Variables)
 	if err != nil || len(statements) == 0 {
 		return err
 	}
 	// DuckDB starts afresh each time, so that it has the variables as they now are.
-	db, err := p.store.SQL(ctx, p.variables)
+	db, err := p.store.Start(ctx, p.session)
 	if err != nil {
 		return err
 	}
@@ -120,10 +121,10 @@ func (p *prompt) command(words []string) error {
 		return listTables(os.Stdout, args)
 	case name == ".queries":
 		return reports.Tables(os.Stdout, nil, store.NamedQueries(), terminal())
-	case name == ".format" && len(args) == 1 && args[0] != "parquet" && slices.Contains(queryFormats, args[0]):
+	case name == ".format" && len(args) == 1 && !isBinary(args[0]) && slices.Contains(queryFormats, args[0]):
 		p.format = args[0]
 	case name == ".set" && len(args) > 1:
-		p.variables[args[0]] = variableValue(strings.Join(args[1:], " "))
+		p.session.Variables[args[0]] = variableValue(strings.Join(args[1:], " "))
 	default:
 		fmt.Fprint(os.Stderr, promptHelp)
 	}

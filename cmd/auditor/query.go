@@ -30,18 +30,28 @@ Examples:
   auditor query "select alert, language, state, latency_ms from broadcasts" logs/
   auditor query on-air --set at=2026-05-14T21:30Z --store wea
   auditor query monthly.sql --store wea --out monthly.parquet
+  auditor query "select * from alerts join sites using (sender)" --table sites.csv --zone America/Chicago --store wea
   auditor query --store wea`,
 		Flags: inputFlags(
-			&cli.StringFlag{Name: "format", Usage: "`FORMAT`: table, csv, json or parquet", DefaultText: "table, or by the name given to --out"},
+			&cli.StringFlag{Name: "format", Usage: "`FORMAT`: table, csv, json, parquet or xlsx", DefaultText: "table, or by the name given to --out"},
 			&cli.StringFlag{Name: "out", Usage: "write the result to `FILE`"},
 			&cli.StringFlag{Name: "file", Aliases: []string{"f"}, Usage: "read the SQL from `FILE`, whatever its name"},
 			&cli.StringSliceFlag{Name: "set", Usage: "set a variable, as `NAME=VALUE`; SQL reads it with getvariable('NAME')"},
+			tableFlag(),
+			&cli.StringFlag{Name: "zone", Usage: "give times, and count days and months, in `ZONE`, such as America/Chicago", DefaultText: "UTC"},
 			switchFlag("list", "describe the tables and the named queries, or only the tables named")),
 		Action: runQuery,
 	}
 }
 
-var queryFormats = []string{"table", "csv", "json", "parquet"}
+func tableFlag() cli.Flag {
+	return &cli.StringSliceFlag{Name: "table", KeepSpace: true, Usage: "let SQL read a CSV or Parquet `FILE` as a table of its name; NAME=FILE gives it another"}
+}
+
+var queryFormats = []string{"table", "csv", "json", "parquet", "xlsx"}
+
+// isBinary reports whether a format is a file that holds one result.
+func isBinary(format string) bool { return format == "parquet" || format == "xlsx" }
 
 func runQuery(c *cli.Context) error {
 	if c.Bool("list") {
@@ -51,7 +61,7 @@ func runQuery(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	variables, err := readVariables(c)
+	session, err := readSession(c)
 	if err != nil {
 		return err
 	}
@@ -59,22 +69,20 @@ func runQuery(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	statements, err := expand(text, variables)
+	statements, err := expand(text, session.Variables)
 	switch {
 	case err != nil:
 		return err
-	case interactive && (format == "parquet" || c.IsSet("out")):
+	case interactive && (isBinary(format) || c.IsSet("out")):
 		return usage(c, "give the statement whose result is to be written")
 	case !interactive && len(statements) == 0:
 		return usage(c, "no SQL statement was given")
-	case len(statements) > 1 && format == "parquet":
-		return usage(c, "a Parquet file holds the result of one statement, and there are %d", len(statements))
 	}
 	return withEvidence(c, paths, func(e *evidence) error {
 		if interactive {
-			return runPrompt(c.Context, e.store, format, variables)
+			return runPrompt(c.Context, e.store, format, session)
 		}
-		db, err := e.store.SQL(c.Context, variables)
+		db, err := e.store.Start(c.Context, session)
 		if err != nil {
 			return err
 		}
@@ -94,22 +102,38 @@ func queryFormat(c *cli.Context) (string, error) {
 			format = "table"
 		}
 	}
-	if format == "parquet" && !c.IsSet("out") && isTerminal(os.Stdout) {
-		return "", usage(c, "Parquet is not for a terminal: add --out FILE")
+	if isBinary(format) && !c.IsSet("out") && isTerminal(os.Stdout) {
+		return "", usage(c, "the format %s is not for a terminal: add --out FILE", format)
 	}
 	return format, err
 }
 
-func readVariables(c *cli.Context) (map[string]string, error) {
-	variables := map[string]string{}
+func readSession(c *cli.Context) (*store.Session, error) {
+	zone, err := readZone(c)
+	if err != nil {
+		return nil, err
+	}
+	session := &store.Session{Variables: map[string]string{}, Zone: zone}
+	for _, table := range c.StringSlice("table") {
+		session.Files = append(session.Files, tableFile(table))
+	}
 	for _, setting := range c.StringSlice("set") {
 		name, value, ok := strings.Cut(setting, "=")
 		if !ok || name == "" {
 			return nil, usage(c, "--set is %q, and must be NAME=VALUE", setting)
 		}
-		variables[name] = variableValue(value)
+		session.Variables[name] = variableValue(value)
 	}
-	return variables, nil
+	return session, nil
+}
+
+// tableFile reads NAME=FILE, or names a table for its file: "cell sites.csv.gz" is cell_sites.
+func tableFile(text string) store.File {
+	if name, path, ok := strings.Cut(text, "="); ok && name != "" && !notInName.MatchString(name) {
+		return store.File{Table: name, Path: path}
+	}
+	name, _, _ := strings.Cut(strings.TrimLeft(filepath.Base(text), "."), ".")
+	return store.File{Table: notInName.ReplaceAllString(name, "_"), Path: text}
 }
 
 // variableValue gives seconds to a time that has a zone but none, which DuckDB would refuse and --from takes.
@@ -117,6 +141,7 @@ func variableValue(value string) string { return toTheMinute.ReplaceAllString(va
 
 var (
 	toTheMinute = regexp.MustCompile(`^(\d{4}-\d\d-\d\d[T ]\d\d:\d\d)(Z|[-+]\d\d:\d\d)$`)
+	notInName   = regexp.MustCompile(`[^\pL\d_]+`)
 	oneWord     = regexp.MustCompile(`^[\w./-]+$`)
 )
 
@@ -181,18 +206,29 @@ func expand(text string, variables map[string]string) ([]string, error) {
 }
 
 func writeResults(ctx context.Context, w io.Writer, db *store.SQL, statements []string, format string, t reports.Terminal) error {
-	if format == "parquet" {
-		return db.Export(ctx, statements[0], w)
+	if isBinary(format) {
+		last, err := setUp(ctx, db, statements)
+		if err != nil {
+			return err
+		}
+		if statements = []string{last}; format == "parquet" {
+			return db.Export(ctx, last, w)
+		}
 	}
 	for _, statement := range statements {
 		rows, err := db.Query(ctx, statement)
 		if err != nil {
 			return err
 		}
-		switch format {
-		case "csv":
+		switch {
+		case len(rows.Columns) == 0 && isBinary(format):
+			err = errors.New("the statement has no result to write")
+		case len(rows.Columns) == 0:
+		case format == "xlsx":
+			err = reports.RowsXLSX(w, rows.Columns, rows.All())
+		case format == "csv":
 			err = reports.RowsCSV(w, rows.Columns, rows.All())
-		case "json":
+		case format == "json":
 			err = reports.RowsJSON(w, rows.Columns, rows.All())
 		default:
 			err = reports.RowsTable(w, rows.Columns, rows.All(), t)
@@ -202,6 +238,23 @@ func writeResults(ctx context.Context, w io.Writer, db *store.SQL, statements []
 		}
 	}
 	return nil
+}
+
+// setUp runs all but the last of some statements, which may only make views or set the zone, and gives the last.
+func setUp(ctx context.Context, db *store.SQL, statements []string) (last string, err error) {
+	for i, statement := range statements[:len(statements)-1] {
+		rows, err := db.Query(ctx, statement)
+		if err == nil {
+			err = rows.Close()
+		}
+		if err != nil {
+			return "", err
+		}
+		if len(rows.Columns) > 0 {
+			return "", fmt.Errorf("the file holds the result of one statement, the last, but statement %d of %d has a result too", i+1, len(statements))
+		}
+	}
+	return statements[len(statements)-1], nil
 }
 
 // listTables describes the tables named, or with no such name everything.

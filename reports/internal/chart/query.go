@@ -63,7 +63,7 @@ func amount(v store.Value) (f float64, ok bool) {
 	case json.Number:
 		f, err := v.Float64()
 		return f, err == nil
-	case time.Duration:
+	case interface{ Seconds() float64 }:
 		return v.Seconds(), true
 	case time.Time:
 		return seconds(v), v.Year() >= 1 && v.Year() <= 9999
@@ -95,7 +95,7 @@ func columnsOf(result *store.Result) (columns []column) {
 			switch result.Rows[at][i].(type) {
 			case int64, float64, json.Number:
 				col.kind = numeric
-			case time.Duration:
+			case time.Duration, store.Interval:
 				col.kind, col.label = numeric, c.Name+" (seconds)"
 			case time.Time:
 				col.kind, col.dates = timeKind(result.Rows, i)
