@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 
+	"auditor/ingest/internal/capfile"
 	"auditor/ingest/internal/capture"
 	"auditor/ingest/internal/content"
 	"auditor/ingest/internal/inventory"
@@ -153,6 +154,8 @@ func (p *pass) parse(path string, c *content.Reader, whole bool) *part {
 	case capture.Sniff(head):
 		out.memo.Capture = capture.Read(c, out.src, out.ev)
 		out.memo.IsCapture = true
+	case capfile.Is(head):
+		capfile.Read(c, out.src, out.ev)
 	case inventory.Is(head):
 		out.src.Format, out.src.Notes = "inventory", []string{"It is a cell inventory, which is used only when given with --cells."}
 	case policy.Is(head):

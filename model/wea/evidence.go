@@ -16,7 +16,8 @@ type Source struct {
 
 	// Folder is set on a one-message file. The files of a folder cover one span together.
 	Folder string
-	// First and Last span everything in the source, warnings or not. They are zero if nothing in it has a time.
+	// First and Last span everything in the source, warnings or not. They are zero if nothing in it has a time, and
+	// for a public record, which shows nothing of when the carrier was recording.
 	First, Last time.Time
 	// Links are those whose traffic it holds, in order. Spanish retrievals count as CMAC.
 	Links []Protocol
@@ -152,10 +153,13 @@ type Evidence struct {
 	Supplements []*Supplement
 	CBEM        []*CBEM
 	PWS         []PWS
+	CAP         []*CAP
 }
 
 // Messages counts the messages of every protocol.
-func (e *Evidence) Messages() int { return len(e.CMAC) + len(e.Supplements) + len(e.CBEM) + len(e.PWS) }
+func (e *Evidence) Messages() int {
+	return len(e.CMAC) + len(e.Supplements) + len(e.CBEM) + len(e.PWS) + len(e.CAP)
+}
 
 // Append adds all of other, whose messages it may then share.
 func (e *Evidence) Append(other *Evidence) {
@@ -167,6 +171,7 @@ func (e *Evidence) Append(other *Evidence) {
 	e.CMAC = append(e.CMAC, other.CMAC...)
 	e.Supplements = append(e.Supplements, other.Supplements...)
 	e.CBEM = append(e.CBEM, other.CBEM...)
+	e.CAP = append(e.CAP, other.CAP...)
 	if len(e.PWS) == 0 {
 		e.PWS = slices.Clip(other.PWS)
 	} else {

@@ -25,6 +25,9 @@ type Policy struct {
 	// Notes state each assumption made in reading it.
 	Notes []string
 
+	// States are the postal codes of those that the carrier serves. Empty means that the evidence is to tell.
+	States []string
+
 	RetrieveSpanish bool
 	// SpanishCounties limits CMAC 1.0 retrieval to alerts that touch these FIPS codes. Empty means everywhere.
 	SpanishCounties   []string

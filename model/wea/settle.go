@@ -31,6 +31,7 @@ func (e *Evidence) Settle() {
 	e.CMAC = settled(e.CMAC, void, func(m **CMAC) *Record { return &(*m).Record })
 	e.Supplements = settled(e.Supplements, void, func(m **Supplement) *Record { return &(*m).Record })
 	e.CBEM = settled(e.CBEM, void, func(m **CBEM) *Record { return &(*m).Record })
+	e.CAP = settled(e.CAP, void, func(m **CAP) *Record { return &(*m).Record })
 	e.PWS = settled(e.PWS, void, func(m *PWS) *Record { return &m.Record })
 }
 

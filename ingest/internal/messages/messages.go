@@ -1,4 +1,4 @@
-// Package messages treats the four kinds of message in evidence alike.
+// Package messages treats all the kinds of message in evidence alike.
 package messages
 
 import (
@@ -24,6 +24,9 @@ func Each(ev *wea.Evidence, visit func(Message)) {
 	for _, m := range ev.CBEM {
 		visit(Message{&m.Record, len(m.XML)})
 	}
+	for _, m := range ev.CAP {
+		visit(Message{&m.Record, len(m.Document)})
+	}
 	for i := range ev.PWS {
 		visit(Message{&ev.PWS[i].Record, len(ev.PWS[i].Raw)})
 	}
@@ -34,6 +37,7 @@ func Keep(ev *wea.Evidence, keep func(Message) bool) {
 	ev.CMAC = slices.DeleteFunc(ev.CMAC, func(m *wea.CMAC) bool { return !keep(Message{&m.Record, len(m.XML)}) })
 	ev.Supplements = slices.DeleteFunc(ev.Supplements, func(m *wea.Supplement) bool { return !keep(Message{&m.Record, len(m.XML)}) })
 	ev.CBEM = slices.DeleteFunc(ev.CBEM, func(m *wea.CBEM) bool { return !keep(Message{&m.Record, len(m.XML)}) })
+	ev.CAP = slices.DeleteFunc(ev.CAP, func(m *wea.CAP) bool { return !keep(Message{&m.Record, len(m.Document)}) })
 	kept := ev.PWS[:0]
 	for i := range ev.PWS {
 		if keep(Message{&ev.PWS[i].Record, len(ev.PWS[i].Raw)}) {
