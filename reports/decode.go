@@ -14,6 +14,7 @@ import (
 func Messages(w io.Writer, ev *wea.Evidence) error {
 	encoder := newJSON(w)
 	queues := []*queue{
+		newQueue(ev.CAP, func(m **wea.CAP) *wea.Record { return &(*m).Record }, capToJSON),
 		newQueue(ev.CMAC, func(m **wea.CMAC) *wea.Record { return &(*m).Record }, cmacToJSON),
 		newQueue(ev.Supplements, func(m **wea.Supplement) *wea.Record { return &(*m).Record }, supplementToJSON),
 		newQueue(ev.CBEM, func(m **wea.CBEM) *wea.Record { return &(*m).Record }, cbemToJSON),
@@ -146,13 +147,18 @@ func cmacToJSON(m *wea.CMAC) cmacJSON {
 		Signed: m.Signed, Unknown: mapped(m.Unknown, elementToJSON),
 	}
 	j.headJSON, j.tailJSON = recordToJSON(&m.Record, wea.ProtocolCMAC, m.Type)
-	if i := m.Info; i != nil {
-		j.alertInfoJSON = &alertInfoJSON{
-			i.Category, i.EventCode, i.ResponseType, i.Severity, i.Urgency, i.Certainty, i.Expires, i.SenderName,
-			mapped(i.Areas, areaToJSON), mapped(i.Texts, func(t wea.AlertText) alertTextJSON { return alertTextJSON(t) }),
-		}
-	}
+	j.alertInfoJSON = alertInfoToJSON(m.Info)
 	return j
+}
+
+func alertInfoToJSON(i *wea.AlertInfo) *alertInfoJSON {
+	if i == nil {
+		return nil
+	}
+	return &alertInfoJSON{
+		i.Category, i.EventCode, i.ResponseType, i.Severity, i.Urgency, i.Certainty, i.Expires, i.SenderName,
+		mapped(i.Areas, areaToJSON), mapped(i.Texts, func(t wea.AlertText) alertTextJSON { return alertTextJSON(t) }),
+	}
 }
 
 type supplementJSON struct {

@@ -157,6 +157,11 @@ func (s *Store) readMessages(ctx context.Context, w window, sources map[string]*
 		return err
 	})
 	jobs.Go(func() error {
+		rows, err := capTable.read(ctx, s, w, sources)
+		into.CAP = pointers(rows)
+		return err
+	})
+	jobs.Go(func() error {
 		rows, err := supplementTable.read(ctx, s, w, sources)
 		into.Supplements = pointers(rows)
 		return err
@@ -193,6 +198,7 @@ func (s *Store) readPWS(ctx context.Context, w window, sources map[string]*wea.S
 func (c *change) writeMessages(ev *wea.Evidence) {
 	cmacTable.writePointers(c, ev.CMAC)
 	cbemTable.writePointers(c, ev.CBEM)
+	capTable.writePointers(c, ev.CAP)
 	supplementTable.writePointers(c, ev.Supplements)
 
 	// Content is shared only within a day, so that any span can be read, or pruned, without the rest.

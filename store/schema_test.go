@@ -130,6 +130,7 @@ func TestEveryFieldRoundTrips(t *testing.T) {
 		expectSame(t, got.Supplements, want.Supplements)
 		expectSame(t, got.CBEM, want.CBEM)
 		expectSame(t, got.PWS, want.PWS)
+		expectSame(t, got.CAP, want.CAP)
 
 		results, cells := fullResults(want)
 		a := must(s.Audit(t.Context(), wea.DefaultPolicy(), Scope{}))

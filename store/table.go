@@ -30,7 +30,7 @@ type table[R any] struct {
 }
 
 var (
-	messageTables = []layout{cmacTable.layout, supplementTable.layout, cbemTable.layout, pwsTable.layout}
+	messageTables = []layout{cmacTable.layout, supplementTable.layout, cbemTable.layout, pwsTable.layout, capTable.layout}
 	resultTables  = []layout{
 		alertTable.layout, broadcastTable.layout, findingTable.layout, attributionTable.layout, linkTestTable.layout,
 	}

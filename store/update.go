@@ -52,10 +52,12 @@ func (s *Store) Add(ctx context.Context, fresh *wea.Evidence, basis Basis, cells
 
 	u.fresh = u.catalog.copy()
 	u.fresh.CMAC, u.fresh.Supplements, u.fresh.CBEM, u.fresh.PWS = fresh.CMAC, fresh.Supplements, fresh.CBEM, fresh.PWS
+	u.fresh.CAP = fresh.CAP
 	u.fresh.Settle()
+	fresh.CAP = u.fresh.CAP
 	fresh.CMAC, fresh.Supplements, fresh.CBEM, fresh.PWS = u.fresh.CMAC, u.fresh.Supplements, u.fresh.CBEM, u.fresh.PWS
 
-	c.next.Basis, c.next.End = basis, extent(u.fresh.Sources).To
+	c.next.Basis, c.next.End = basis, u.end()
 	c.list(u.catalog, fresh.Sources)
 	c.writeMessages(u.fresh)
 	u.setAside(fresh.Sources)
@@ -66,7 +68,7 @@ func (s *Store) Add(ctx context.Context, fresh *wea.Evidence, basis Basis, cells
 		}
 	}
 	u.changed = Always
-	if s.manifest.Basis.Same(basis) && !s.manifest.End.IsZero() {
+	if s.manifest.Basis.Same(basis) && !extent(old.Sources).To.IsZero() {
 		u.changed = u.reach(old, fresh)
 	}
 	return u, nil
@@ -135,6 +137,9 @@ func (u *Update) setAside(fresh []*wea.Source) {
 		return
 	}
 	w := during(widen(span, day), true)
+	if slices.ContainsFunc(fresh, func(s *wea.Source) bool { return s.Reread && s.IsPublic() }) {
+		w = everything
+	}
 	for _, l := range messageTables {
 		for _, seg := range u.change.retire(l.name, func(seg *segment) bool { return !seg.Void && w.touches(seg) }) {
 			for _, void := range []bool{false, true} {
@@ -207,6 +212,7 @@ func messageTimes(ev *wea.Evidence) iter.Seq[time.Time] {
 		_ = each(ev.CMAC, func(m **wea.CMAC) bool { return yield((*m).Time) }) &&
 			each(ev.Supplements, func(m **wea.Supplement) bool { return yield((*m).Time) }) &&
 			each(ev.CBEM, func(m **wea.CBEM) bool { return yield((*m).Time) }) &&
+			each(ev.CAP, func(m **wea.CAP) bool { return yield((*m).Time) }) &&
 			each(ev.PWS, func(m *wea.PWS) bool { return yield(m.Time) })
 	}
 }
@@ -235,7 +241,7 @@ func (u *Update) Evidence(ctx context.Context, span wea.Span) (*wea.Evidence, er
 	if ev.Messages() == 0 {
 		return u.fresh, nil
 	}
-	ev.Append(&wea.Evidence{CMAC: u.fresh.CMAC, Supplements: u.fresh.Supplements, CBEM: u.fresh.CBEM, PWS: u.fresh.PWS})
+	ev.Append(&wea.Evidence{CMAC: u.fresh.CMAC, Supplements: u.fresh.Supplements, CBEM: u.fresh.CBEM, PWS: u.fresh.PWS, CAP: u.fresh.CAP})
 	ev.Settle()
 	return ev, nil
 }

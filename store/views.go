@@ -53,6 +53,7 @@ func views() []view {
 	return []view{
 		plain(alertTable.describe()), plain(broadcastTable.describe()), plain(findingTable.describe()), timelineView(),
 		messages(cmacTable.describe()), messages(supplementTable.describe()), messages(cbemTable.describe()), pwsView(),
+		messages(capTable.describe()),
 		sourcesView(), signsView(), plain(coverageTable.describe()), plain(linkTestTable.describe()), plain(cellTable.describe()),
 		plain(pduTable.describe()), plain(attributionTable.describe()),
 	}
@@ -134,7 +135,7 @@ func timelineView() view {
 		{"alert_id", "VARCHAR", "Joins `alerts`; null for a message that belongs to none."},
 		{"alert", "VARCHAR", "The alert's CMAC message number."},
 		{"language", "VARCHAR", "en or es, where the message concerns one."},
-		{"protocol", "VARCHAR", "cmac, supplement, cbem, sbcap, cbsp, sabp, s1ap, ngap or air."},
+		{"protocol", "VARCHAR", "cap, cmac, supplement, cbem, sbcap, cbsp, sabp, s1ap, ngap or air."},
 		{"kind", "VARCHAR", "The message's type or kind."},
 		{"number", "VARCHAR", "A CMAC or CBEM message's own number."},
 		{"message_id", "BIGINT", "The cell broadcast message identifier."},
@@ -149,7 +150,7 @@ func timelineView() view {
 		t.Columns = append(t.Columns, described(c.Info))
 	}
 	rest := Table{Columns: t.Columns[shared:]}
-	return view{Table: t, needs: []string{"cmac", "supplements", "cbem", "pws", "attributions", "alerts"}, define: func(*Store) string {
+	return view{Table: t, needs: []string{"cmac", "supplements", "cbem", "pws", "cap", "attributions", "alerts"}, define: func(*Store) string {
 		return fmt.Sprintf(`
 			SELECT m.time, b.alert_id, a.number AS alert, b.language, m.protocol, m.kind, m.number, m.message_id, m.serial, m.text, %[2]s
 			FROM (
@@ -157,6 +158,7 @@ func timelineView() view {
 				UNION ALL SELECT time, 'cmac', type, number, NULL, NULL, coalesce(texts[1].long, texts[1].short), %[1]s FROM cmac
 				UNION ALL SELECT time, 'supplement', if(answer, 'answer', 'get'), number, NULL, NULL, text, %[1]s FROM supplements
 				UNION ALL SELECT time, 'cbem', type, number, try_cast(message_id AS BIGINT), NULL, texts[1], %[1]s FROM cbem
+				UNION ALL SELECT time, 'cap', type, NULL, NULL, NULL, coalesce(texts[1].long, texts[1].short), %[1]s FROM cap
 			) m
 			LEFT JOIN attributions b ON b.source = m.source AND b.seq = m.seq
 			LEFT JOIN alerts a ON a.alert_id = b.alert_id`, rest.list(""), rest.list("m."))

@@ -66,6 +66,7 @@ func decodeCommand() *cli.Command {
 		Action: func(c *cli.Context) error {
 			return withMessages(c, false, func(ev *wea.Evidence, _ *wea.Policy, span wea.Span) error {
 				if span != store.Always {
+					ev.CAP = slices.DeleteFunc(ev.CAP, func(m *wea.CAP) bool { return !span.Contains(m.Time) })
 					ev.CMAC = slices.DeleteFunc(ev.CMAC, func(m *wea.CMAC) bool { return !span.Contains(m.Time) })
 					ev.Supplements = slices.DeleteFunc(ev.Supplements, func(m *wea.Supplement) bool { return !span.Contains(m.Time) })
 					ev.CBEM = slices.DeleteFunc(ev.CBEM, func(m *wea.CBEM) bool { return !span.Contains(m.Time) })

@@ -22,5 +22,8 @@ type CAP struct {
 	Document string
 }
 
+// IsPublic reports whether the source is a public record, and so none of the carrier's evidence.
+func (s *Source) IsPublic() bool { return len(s.Links) == 1 && s.Links[0] == ProtocolCAP }
+
 // CAPKey is the same for all spellings of one CAP identifier: the weather service's API leaves off IPAWS's ending.
 func CAPKey(identifier string) string { return strings.TrimSuffix(identifier, ".IPAWS") }

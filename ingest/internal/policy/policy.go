@@ -91,6 +91,9 @@ func (r *reader) policy(root value, p *wea.Policy) {
 				"counties": func(v value) { v.each(func(v value) { p.SpanishCounties = append(p.SpanishCounties, v.county()) }) },
 			})
 		},
+		"carrier": func(v value) {
+			v.table(keys{"states": func(v value) { v.each(func(v value) { p.States = append(p.States, v.state()) }) }})
+		},
 		"cbem": func(v value) { cbem(v, p) },
 		"budgets": func(v value) {
 			v.table(keys{

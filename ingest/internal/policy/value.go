@@ -13,6 +13,7 @@ import (
 	"github.com/pelletier/go-toml/v2/unstable"
 
 	"auditor/ingest/internal/stamp"
+	"auditor/internal/county"
 )
 
 type reader struct {
@@ -163,6 +164,14 @@ func (v value) county() string {
 		return ""
 	}
 	return code[len(code)-5:]
+}
+
+func (v value) state() string {
+	code := strings.ToUpper(v.text())
+	if code != "" && county.OfState(code) == "" {
+		v.fail(`%q is not a state's postal code, such as "KS"`, code)
+	}
+	return code
 }
 
 func (v value) zone() *time.Location {
