@@ -48,6 +48,9 @@ var cmacTable = &table[wea.CMAC]{
 			column.Field("unknown_elements", elements, func(m *wea.CMAC) *[]wea.Element { return &m.Unknown },
 				"Elements that no known edition defines."),
 			column.Field("xml", column.String, func(m *wea.CMAC) *string { return &m.XML }, "The whole document."),
+			column.Field("mended", texts, func(m *wea.CMAC) *[]string { return &m.Mended }, "How its markup was not well formed."),
+			column.Field("unrecorded", texts, func(m *wea.CMAC) *[]string { return &m.Unrecorded },
+				"Elements that its log has no place for, which are unknown and not absent."),
 		}),
 }
 
@@ -142,5 +145,8 @@ var cbemTable = &table[wea.CBEM]{
 			column.Field("unknown_elements", elements, func(m *wea.CBEM) *[]wea.Element { return &m.Unknown },
 				"Elements that no known edition defines."),
 			column.Field("xml", column.String, func(m *wea.CBEM) *string { return &m.XML }, "The whole document."),
+			column.Field("mended", texts, func(m *wea.CBEM) *[]string { return &m.Mended }, "How its markup was not well formed."),
+			column.Field("unrecorded", texts, func(m *wea.CBEM) *[]string { return &m.Unrecorded },
+				"Elements that its log has no place for, which are unknown and not absent."),
 		}),
 }

@@ -18,6 +18,10 @@ type CBEM struct {
 	Info                 *MessageInfo
 	Unknown              []Element
 	XML                  string // the document, free of the log's prefixes and escapes
+	// Mended says how its markup was not well formed, and is empty if it was.
+	Mended []string
+	// Unrecorded names the elements that its log has no place for. They are unknown, not absent.
+	Unrecorded []string
 }
 
 // MessageInfo is the CBEM_CBS_Message_Info segment.

@@ -51,6 +51,10 @@ type CMAC struct {
 	Signed          bool
 	Unknown         []Element
 	XML             string // the document, free of the log's prefixes and escapes
+	// Mended says how its markup was not well formed, and is empty if it was.
+	Mended []string
+	// Unrecorded names the elements that its log has no place for. They are unknown, not absent.
+	Unrecorded []string
 }
 
 // AlertInfo is the CMAC_alert_info segment.

@@ -10,9 +10,9 @@ type DCS uint8
 
 // DCS is the coding scheme of the language in the GSM 7-bit alphabet (ATIS-0700014 6.1).
 func (l Language) DCS() DCS {
-	for code, language := range groupZero {
-		if language == l {
-			return DCS(code)
+	for code := range DCS(0x30) {
+		if l != "" && code.Language() == l {
+			return code
 		}
 	}
 	return 0x0f

@@ -1,36 +1,5 @@
 package wea
 
-// Language is an ISO 639 code.
-type Language string
-
-// The languages that a US alert is owed in.
-const (
-	English Language = "en"
-	Spanish Language = "es"
-)
-
-// Name is the language as CMAC and CBEM spell it; any other than English and Spanish keeps its code.
-func (l Language) Name() string {
-	switch l {
-	case English:
-		return "English"
-	case Spanish:
-		return "Spanish"
-	}
-	return string(l)
-}
-
-// LanguageNamed is the inverse of Name for English and Spanish, and empty for any other.
-func LanguageNamed(name string) Language {
-	switch name {
-	case "English":
-		return English
-	case "Spanish":
-		return Spanish
-	}
-	return ""
-}
-
 // MessageID is a cell broadcast message identifier (TS 23.041 9.4.1.2.2).
 type MessageID uint16
 

@@ -153,3 +153,11 @@ func Radio(value []byte) wea.Radio {
 	key, _ := table.Key(string(value))
 	return radios[key]
 }
+
+// Language reads a language's name, its code, or a tag such as "en-US", in any letter case.
+func Language(written string) wea.Language {
+	if code, _, _ := strings.Cut(strings.ReplaceAll(written, "_", "-"), "-"); len(code) == 2 {
+		return wea.Language(strings.ToLower(code))
+	}
+	return wea.LanguageNamed(written)
+}

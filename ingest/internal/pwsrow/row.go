@@ -179,10 +179,7 @@ func (d *Reader) warning(r *row, m *wea.PDU) error {
 	if text := r.value(colText); len(text) > 0 {
 		w.Text, m.Present = strings.ToValidUTF8(string(text), "\ufffd"), m.Present|wea.FieldText
 	}
-	language := string(r.value(colLanguage))
-	if w.Language = wea.LanguageNamed(language); len(language) == 2 {
-		w.Language = wea.Language(strings.ToLower(language))
-	}
+	w.Language = Language(string(r.value(colLanguage)))
 	if text := r.value(colPeriod); len(text) > 0 {
 		unit := time.Second
 		if strings.HasPrefix(r.fields[colPeriod].Unit, "min") {
@@ -225,7 +222,8 @@ func (d *Reader) Finish() (notes []string) {
 				reread[i] = true
 			}
 		}
-		if m.Has(wea.FieldDCS) && m.Warning.DCS.Language() != "" {
+		// A phone may fill its table's coding scheme with zero, which is German's, so there the row's language stands.
+		if m.Has(wea.FieldDCS) && m.Warning.DCS.Language() != "" && (m.Kind != wea.Heard || m.Warning.Language == "") {
 			m.Warning.Language = m.Warning.DCS.Language()
 		}
 		if m.Protocol == 0 {

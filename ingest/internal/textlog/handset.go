@@ -202,11 +202,7 @@ func (r *reader) endLogcat(last bool) {
 		r.lost(l.place.Line, l.place.Time, wea.ProtocolAir, 0, "a broadcast in logcat has an identifier or a serial number over 16 bits")
 		return
 	}
-	language := wea.Language(m[6])
-	if len(language) != 2 {
-		language = ""
-	}
-	pdu := heard(wea.Key{ID: wea.MessageID(id), Serial: wea.Serial(serial)}, string(m[7]), language)
+	pdu := heard(wea.Key{ID: wea.MessageID(id), Serial: wea.Serial(serial)}, string(m[7]), pwsrow.Language(string(m[6])))
 	if cell, ok := pwsrow.HeardIn(m[2], m[3], m[4]); ok {
 		pdu.Cells, pdu.Present, pdu.Unrecorded = []wea.Cell{cell}, pdu.Present|wea.FieldArea, pdu.Unrecorded&^wea.FieldArea
 	}

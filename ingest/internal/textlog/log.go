@@ -138,10 +138,13 @@ func (r *reader) line(line uint32, text []byte) {
 		}
 	}
 	if to <= 0 {
-		r.unstamped(line, text)
+		r.unstamped(line, bytes.TrimPrefix(text, r.label))
 		return
 	}
 	rest := text[to:]
+	if r.label = r.label[:0]; bytes.HasSuffix(text[:from], []byte("| ")) || bytes.HasSuffix(text[:from], []byte(": ")) {
+		r.label = append(r.label, text[:from]...)
+	}
 	if from > 8 || from > 1 && text[0] != '<' {
 		r.joined = append(append(r.joined[:0], text[:from]...), rest...)
 		rest = r.joined

@@ -75,8 +75,10 @@ type reader struct {
 	stamp         stamp.Stamp
 	scratch       [2][]byte
 	words, joined []byte
-	peers         peerCache
-	zones         map[string]*time.Location
+	// label is what a collector put before the last stamp, as it does before every line of the record.
+	label []byte
+	peers peerCache
+	zones map[string]*time.Location
 	// rest is what remains of a line after a document, while draining.
 	rest      []byte
 	draining  bool

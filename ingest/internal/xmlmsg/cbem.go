@@ -21,7 +21,7 @@ func (p *parser) cbem(m *wea.CBEM) bool {
 			p.keep()
 		}
 	}
-	m.Unknown = p.unknown
+	m.Unknown, m.Mended = p.unknown, p.mended
 	return p.err == nil
 }
 

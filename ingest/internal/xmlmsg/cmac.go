@@ -21,7 +21,7 @@ func (p *parser) cmac(m *wea.CMAC) bool {
 			p.keep()
 		}
 	}
-	m.Unknown = p.unknown
+	m.Unknown, m.Mended = p.unknown, p.mended
 	return p.err == nil
 }
 

@@ -57,7 +57,7 @@ func (p *parser) root() wea.Protocol {
 		name, _ := localName(p.rest[i+1:])
 		if protocol, _ := rootName([]byte(name)); protocol != 0 {
 			p.rest = p.rest[i:]
-			p.startTag()
+			p.open[0], _ = p.startTag()
 			return protocol
 		}
 		p.rest = p.rest[i+1:]

@@ -3,6 +3,7 @@ package xmlmsg
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -31,6 +32,27 @@ type scanner struct {
 	isLeaf, isEmpty bool
 	value           string
 	segment         string // the key of the last element that was no leaf
+	// open are the names of the root and the segments that have not ended.
+	open   [MaxDepth + 1]string
+	mended []string
+}
+
+// mend notes one way in which the markup is not well formed.
+func (s *scanner) mend(format string, args ...any) {
+	const most = 8
+	if len(s.mended) == most {
+		return
+	}
+	if what := fmt.Sprintf(format, args...); !slices.Contains(s.mended, what) {
+		s.mended = append(s.mended, what)
+	}
+}
+
+// ends checks an end tag against the element that it closes.
+func (s *scanner) ends(start, end string) {
+	if start != end {
+		s.mend("%s ends as %s", start, end)
+	}
 }
 
 // next moves to the next element below the root. It returns false at the root's end or on an error.
@@ -41,10 +63,14 @@ func (s *scanner) next() bool {
 			s.err = errCut
 			break
 		}
+		if !isBlank(s.rest[:i]) {
+			s.mend(strayText+"%.40q", wea.Collapse(s.rest[:i]))
+		}
 		s.rest = s.rest[i:]
 		switch s.rest[1] {
 		case '/':
-			if name := s.endTag(); isRoot(name) {
+			name := s.endTag()
+			if s.ends(s.open[s.depth], name); isRoot(name) {
 				return false
 			}
 			s.depth = max(s.depth-1, 0)
@@ -57,6 +83,17 @@ func (s *scanner) next() bool {
 		}
 	}
 	return false
+}
+
+const strayText = "text stands between its elements: "
+
+func isBlank(text string) bool {
+	for i := range len(text) {
+		if text[i] > ' ' {
+			return false
+		}
+	}
+	return true
 }
 
 func isRoot(name string) bool {
@@ -78,6 +115,7 @@ func (s *scanner) element() bool {
 		s.isLeaf, s.segment = false, known.key
 		if !empty {
 			s.depth++
+			s.open[s.depth] = name
 		}
 		if s.depth >= MaxDepth {
 			s.err = fmt.Errorf("nests elements more than %d deep", MaxDepth)
@@ -95,6 +133,7 @@ func (s *scanner) element() bool {
 func (s *scanner) startTag() (name string, empty bool) {
 	name, n := localName(s.rest[1:])
 	if name == "" {
+		s.mend(`a "<" is not escaped`)
 		s.rest = s.rest[1:]
 		return "", false
 	}
@@ -102,6 +141,7 @@ func (s *scanner) startTag() (name string, empty bool) {
 	for i := 1 + n; i < len(s.rest); i++ {
 		switch c := s.rest[i]; {
 		case c == '<':
+			s.mend(`the start tag of %s lacks its ">"`, name)
 			s.rest = s.rest[i:]
 			return name, false
 		case quote != 0:
@@ -123,12 +163,16 @@ func (s *scanner) startTag() (name string, empty bool) {
 func (s *scanner) endTag() string {
 	rest := strings.TrimLeft(s.rest[2:], space)
 	name, n := localName(rest)
-	for ; n < len(rest); n++ {
+	for from := n; n < len(rest); n++ {
 		switch rest[n] {
 		case '>':
+			if len(rest) < len(s.rest)-len("</") || !isBlank(rest[from:n]) {
+				s.mend("the end tag of %s is broken by a space", name)
+			}
 			s.rest = rest[n+1:]
 			return name
 		case '<':
+			s.mend(`the end tag of %s lacks its ">"`, name)
 			s.rest = rest[n:]
 			return name
 		}
@@ -186,14 +230,16 @@ func (s *scanner) text(known bool) string {
 		case strings.HasPrefix(s.rest, commentOpen):
 			s.skipLiteral()
 		case isEnd && !lookUp(name).isSegment && !isRoot(name) && (!known || isOurs(name)):
-			s.endTag()
+			s.ends(s.name, s.endTag())
 			return wea.Collapse(value.String())
 		case isOurs(name) && !known:
+			s.mend("%s has no end tag", s.name)
 			return wea.Collapse(value.String())
 		case isOurs(name):
 			// Mending this would pass off what may be half a value as the whole of it.
 			s.err = fmt.Errorf("has no end to its %s", s.name)
 		default:
+			s.mend(`a "<" is not escaped`)
 			value.WriteByte('<')
 			s.rest = s.rest[1:]
 		}
@@ -247,6 +293,18 @@ func (s *scanner) unescape(text string) string {
 	value, entity := Unescape(text)
 	if entity != "" {
 		s.err = fmt.Errorf("uses the entity &%s; and declared entities are never expanded", entity)
+	}
+	for rest := text; len(value) > 0; {
+		_, after, found := strings.Cut(rest, "&")
+		if !found {
+			break
+		}
+		name, _, ended := strings.Cut(after[:min(len(after), maxName)], ";")
+		if _, ok := reference(name); !ok || !ended {
+			s.mend(`a "&" is not escaped`)
+			break
+		}
+		rest = after
 	}
 	return value
 }

@@ -89,6 +89,7 @@ func TestAlert(t *testing.T) {
 	equal(t, *m, wea.CMAC{
 		Number: "0000beef", Type: wea.TypeAlert, Notes: []string{"SPANISH <http://fed.example/es?n=1&m=2>"}, Signed: true,
 		Unknown: []wea.Element{{Name: "CMAC_colour", Value: "red"}, {Name: "value", Value: "7"}}, XML: alert,
+		Mended: []string{`a "<" is not escaped`, `a "&" is not escaped`, "CMAC_note ends as cmac_note"},
 	})
 }
 
@@ -176,6 +177,27 @@ func BenchmarkLinkTest(b *testing.B) {
 		start, end := Find(text)
 		if err := Parse(string(text[start:end]), wea.Record{}, &ev); err != nil {
 			b.Fatal(err)
+		}
+	}
+}
+
+func TestMendingIsRecorded(t *testing.T) {
+	for body, want := range map[string]string{
+		"<CBEM_sender_id>a &amp; b</CBEM_sender_id >\n<CBEM_CBS_Message_Info><x><y/></x></CBEM_CBS_Message_Info>": "",
+		"<CBEM_sender_id>a & b</CBEM_sender_id>":          `a "&" is not escaped`,
+		"<CBEM_sender_id>a < b</CBEM_sender_id>":          `a "<" is not escaped`,
+		"<CBEM_sender_id>a</CBEM_sender>":                 "CBEM_sender_id ends as CBEM_sender",
+		"<CBEM_sender_id>a</ CBEM_sender_id>":             "the end tag of CBEM_sender_id is broken by a space",
+		"<CBEM_CBS_Message_Info></CBEM_CBC_Message_Info>": "CBEM_CBS_Message_Info ends as CBEM_CBC_Message_Info",
+		"<CBEM_CBS_Message_Info>":                         "CBEM_CBS_Message_Info ends as CBEM_CBS_Request",
+		"<CBEM_sender_id>a</CBEM_sender_id>...":           `text stands between its elements: "..."`,
+	} {
+		var ev wea.Evidence
+		if err := Parse("<CBEM_CBS_Request>"+body+"</CBEM_CBS_Request>", wea.Record{}, &ev); err != nil {
+			t.Fatal(err)
+		}
+		if got := strings.Join(ev.CBEM[0].Mended, "; "); got != want {
+			t.Errorf("%s: mended %q, want %q", body, got, want)
 		}
 	}
 }
