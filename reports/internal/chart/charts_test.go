@@ -106,7 +106,7 @@ func TestReachLeavesOutCellsNotObserved(t *testing.T) {
 func TestMapKeepsItsAspectAcrossTheAntimeridian(t *testing.T) {
 	s := model.Story{Alert: model.Alert{ID: "a"}, Shapes: []wea.Shape{{Points: []wea.Point{{Lat: 60, Lon: -179.9}}, Radius: 50_000}}}
 	a, size := atlasOf(&s, wea.English), vg.Point{X: 600, Y: 300}
-	x, y := a.window(size)
+	x, y := window(a.bound, size)
 	wide := (a.bound.Right() - a.bound.Left()) / (x.max - x.min) * float64(size.X)
 	high := (a.bound.Top() - a.bound.Bottom()) / (y.max - y.min) * float64(size.Y)
 	if math.Abs(wide/high-1) > 0.01 || high < 250 {
@@ -136,10 +136,14 @@ func TestOddShapes(t *testing.T) {
 func TestMapOfCounties(t *testing.T) {
 	s := storyOf(30, wea.Point{Lat: 30, Lon: -97}, 1)
 	s.Shapes, s.Counties = nil, []string{"48453"}
-	says(t, Map(s, wea.English), "county code (48453)", "Confirmed: 28", "Failed: 1")
+	says(t, Map(s, wea.English), "county code: 48453 (Travis County, TX)", "Confirmed: 28", "Failed: 1")
 	says(t, Map(s, wea.Spanish), "No Spanish broadcast was owed or sent")
 	s.Cells = nil
-	says(t, Map(s, wea.English), "48453", "Nothing to plot")
+	says(t, Map(s, wea.English), "Alert area", "\nTravis\n", "\nWilliamson\n", "Census Bureau")
+	s.Counties = []string{"02016"} // on both sides of the antimeridian
+	says(t, Map(s, wea.English), "\nAleutians West\n", "180°")
+	s.Counties = []string{"57530"}
+	says(t, Map(s, wea.English), "57530 (a marine zone)", "Nothing to plot")
 }
 
 func TestCellsOfOneMastAreSetApart(t *testing.T) {
@@ -172,7 +176,8 @@ func TestGeoJSON(t *testing.T) {
 			t.Errorf("%v is not closed and anticlockwise", polygon)
 		}
 	}
-	if c.Features[2].Geometry != (orb.Point{-97, 30}) || c.Features[3].Properties["outcome"] != "confirmed" || c.Features[4].Geometry != nil {
+	if c.Features[2].Geometry != (orb.Point{-97, 30}) || c.Features[3].Properties["outcome"] != "confirmed" ||
+		!c.Features[4].Geometry.Bound().Contains(orb.Point{-118.24, 34.05}) {
 		t.Errorf("the circle of no radius, the cell or the county is wrong:\n%s", &b)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"io"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/paulmach/orb"
@@ -82,7 +83,7 @@ func GeoJSON(w io.Writer, stories []model.Story, language wea.Language) error {
 		s := &stories[i]
 		area := areaProperties{common: common{"area", s.Number, s.ID}, Description: s.Area, Counties: s.Counties}
 		if len(s.Shapes) == 0 {
-			addFeature(c, nil, area)
+			addFeature(c, countiesGeometry(s.Counties), area)
 		}
 		for _, shape := range s.Shapes {
 			if area.Centre, area.Radius = nil, min(shape.Radius, math.MaxFloat64); shape.IsCircle() {
@@ -103,6 +104,22 @@ func GeoJSON(w io.Writer, stories []model.Story, language wea.Language) error {
 		_, c.err = io.WriteString(w, "\n]}\n")
 	}
 	return c.err
+}
+
+// countiesGeometry is the outline of an area that has no shape, or nil.
+func countiesGeometry(codes []string) orb.Geometry {
+	outline := outlineOf(codes).Clone()
+	if len(outline) == 0 || slices.Contains(codes, wea.Nationwide) {
+		return nil
+	}
+	for _, polygon := range outline {
+		for n, ring := range polygon {
+			if (ring.Orientation() == orb.CW) == (n == 0) {
+				ring.Reverse()
+			}
+		}
+	}
+	return orb.Round(outline)
 }
 
 // geometryOf winds a shape anticlockwise and cuts it at the antimeridian (RFC 7946 3.1.6 and 3.1.9).

@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"auditor/internal/county"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/reports/internal/words"
@@ -35,7 +36,9 @@ var restartedMark = mark{shape: diamond, colour: ink, hollow: true}
 
 // atlas is what a map shows, with longitudes that run on past 180° where it crosses the antimeridian.
 type atlas struct {
-	rings     []orb.Ring
+	rings []orb.Ring
+	// counties are those that the alert names. They are its area only if it has no shape.
+	counties  []string
 	cells     map[model.CellState][]orb.Point
 	restarted []orb.Point
 	bound     orb.Bound
@@ -82,9 +85,20 @@ func emptiestMeridian(longitudes []float64) float64 {
 	return cut
 }
 
+// turns moves a longitude to lie within the turn that starts at a cut.
+func turns(cut, lon float64) float64 { return 360 * math.Ceil((cut-lon)/360) }
+
 func atlasOf(s *model.Story, language wea.Language) atlas {
-	a := atlas{cells: map[model.CellState][]orb.Point{}}
+	a := atlas{cells: map[model.CellState][]orb.Point{}, counties: s.Counties}
 	var longitudes []float64
+	var extent []orb.Point
+	// Of the whole country, only the part that has cells is of interest.
+	if len(s.Shapes) == 0 && (len(s.Cells) == 0 || !slices.Contains(s.Counties, wea.Nationwide)) {
+		extent = corners(outlineOf(s.Counties))
+	}
+	for _, p := range extent {
+		longitudes = append(longitudes, p.Lon())
+	}
 	for _, shape := range s.Shapes {
 		a.rings = append(a.rings, ringOf(shape))
 		for _, p := range a.rings[len(a.rings)-1] {
@@ -95,10 +109,12 @@ func atlasOf(s *model.Story, language wea.Language) atlas {
 		longitudes = append(longitudes, c.Site.At.Lon)
 	}
 	cut := emptiestMeridian(longitudes)
-	turns := func(lon float64) float64 { return 360 * math.Ceil((cut-lon)/360) }
 	var all orb.MultiPoint
+	for _, p := range extent {
+		all = append(all, orb.Point{p.Lon() + turns(cut, p.Lon()), p.Lat()})
+	}
 	for _, ring := range a.rings {
-		shift := turns(ring[0].Lon())
+		shift := turns(cut, ring[0].Lon())
 		for i := range ring {
 			ring[i][0] += shift
 		}
@@ -106,7 +122,7 @@ func atlasOf(s *model.Story, language wea.Language) atlas {
 	}
 	for _, c := range s.Cells {
 		// Every language has the same bounds, so that their maps can be compared.
-		p := orb.Point{c.Site.At.Lon + turns(c.Site.At.Lon), c.Site.At.Lat}
+		p := orb.Point{c.Site.At.Lon + turns(cut, c.Site.At.Lon), c.Site.At.Lat}
 		if all = append(all, p); c.Language == language {
 			if a.cells[c.State] = append(a.cells[c.State], p); c.Restarted {
 				a.restarted = append(a.restarted, p)
@@ -122,13 +138,14 @@ func Map(s model.Story, language wea.Language) *Figure {
 	if s.ID == "" {
 		return (&Figure{Title: "Area and cells"}).empty("The evidence holds no alert for this time.")
 	}
-	f := &Figure{Title: fmt.Sprintf("Area and cells of %s %s, %s", s.Type, cmp.Or(s.Number, s.ID), language.Name())}
+	f := &Figure{Title: fmt.Sprintf("%s: %s %s, %s", words.Title(&s.Alert), s.Type, cmp.Or(s.Number, s.ID), language.Name())}
 	a := atlasOf(&s, language)
 	area := areaWords(&s)
-	if len(a.rings)+len(s.Cells) == 0 {
-		return f.empty(area + " There is no outline to draw, and no cell: a map of it needs a cell inventory (--cells) with a county column.")
+	outlined := len(a.rings)+len(outlineOf(a.counties)) > 0
+	if !outlined && len(s.Cells) == 0 {
+		return f.empty(area + " There is no outline to draw, and no cell.")
 	}
-	f.keyIf(len(a.rings) > 0, "Alert area", mark{shape: block, colour: green, hollow: true})
+	f.keyIf(outlined, "Alert area", mark{shape: block, colour: green, hollow: true})
 	total := 0
 	for _, kind := range cellKinds {
 		n := len(a.cells[kind.state])
@@ -152,6 +169,7 @@ func Map(s model.Story, language wea.Language) *Figure {
 	default:
 		f.Summary = area + " No cells are shown: that needs a cell inventory (--cells) with cells in the area."
 	}
+	f.note = strings.TrimSpace(f.note + " " + landCredit)
 	return f.finish(400, a.draw)
 }
 
@@ -169,7 +187,7 @@ func areaWords(s *model.Story) string {
 	case len(counties) > mostCounties:
 		return fmt.Sprintf("%sThe area is given as %d county codes.", name, len(counties))
 	case len(counties) > 0:
-		return name + "The area is given by county code (" + strings.Join(counties, ", ") + ")."
+		return name + "The area is given by county code: " + strings.Join(county.Labels(counties), ", ") + "."
 	}
 	return name + "The evidence gives no area."
 }
@@ -183,10 +201,10 @@ const (
 )
 
 // window widens the bounds to fill a size, with a kilometre as long from west to east as from south to north.
-func (a atlas) window(size vg.Point) (x, y axis) {
-	centre := a.bound.Center()
+func window(bound orb.Bound, size vg.Point) (x, y axis) {
+	centre := bound.Center()
 	squeeze := max(math.Cos(centre.Lat()*math.Pi/180), 0.05)
-	perPoint := 1.2 * max((a.bound.Right()-a.bound.Left())*squeeze/float64(size.X), max(a.bound.Top()-a.bound.Bottom(), 0.01)/float64(size.Y))
+	perPoint := 1.2 * max((bound.Right()-bound.Left())*squeeze/float64(size.X), max(bound.Top()-bound.Bottom(), 0.01)/float64(size.Y))
 	degrees := func(label string, middle, width float64, negative, positive string) axis {
 		a := axis{label: label, min: middle - width/2, max: middle + width/2}
 		a.ticks = ticksEvery(roundStep(width/8), a.min, a.max, func(v float64) string {
@@ -206,25 +224,41 @@ func (a atlas) window(size vg.Point) (x, y axis) {
 	return x, y
 }
 
-func (a atlas) draw(c draw.Canvas) {
+// onLand draws axes about some bounds, with the ground and a scale, and has inside draw the rest.
+func onLand(c draw.Canvas, bound orb.Bound, inside func(*land)) {
 	// The labels' room depends on the ticks, and the ticks on the room.
-	x, y := a.window(c.Size())
+	x, y := window(bound, c.Size())
 	for range 2 {
-		x, y = a.window(newPlot(x, y).DataCanvas(c).Size())
+		x, y = window(bound, newPlot(x, y).DataCanvas(c).Size())
 	}
 	axes(c, x, y, func(in frame) {
-		place := func(points []orb.Point) []vg.Point {
-			placed := make([]vg.Point, len(points))
-			for i, p := range points {
-				placed[i] = in.at(p.Lon(), p.Lat())
-			}
-			return placed
-		}
+		l := newLand(in, x, y)
+		l.ground()
+		l.labels = append(l.labels, vg.Rectangle{Min: in.Min, Max: in.Min.Add(vg.Point{X: 150, Y: 18})}) // the scale
+		inside(l)
+		drawScale(in, (y.max-y.min)*kmPerDegree/float64(in.Size().Y))
+	})
+}
+
+func (a atlas) draw(c draw.Canvas) {
+	onLand(c, a.bound, func(l *land) {
+		place := l.place
 		var outline vg.Path
 		for _, ring := range a.rings {
-			p := polyline(place(ring)...)
-			mark{colour: tint(tint(green))}.paint(c, p)
+			p := l.path(ring)
+			mark{colour: tint(green)}.paint(c, p)
 			outline = append(outline, p...)
+		}
+		var counties orb.MultiPolygon
+		if len(a.rings) == 0 {
+			counties = outlineOf(a.counties)
+		}
+		l.fill(counties, tint(green))
+		l.borders()
+		if l.showsCounties() {
+			l.trace(counties, green, 1.4)
+		} else {
+			l.trace(counties, green, 0.6)
 		}
 		stroke(c, green, 1.4, nil, outline)
 		radius, all := vg.Length(3), 0
@@ -241,6 +275,10 @@ func (a atlas) draw(c draw.Canvas) {
 		if all <= few {
 			fanOut(placed, radius)
 		}
+		if all <= crowded {
+			l.reserve(radius, slices.Concat(placed...))
+		}
+		l.names(a.counties)
 		for i, kind := range cellKinds {
 			kind.crowd(c, radius, placed[i])
 		}
@@ -249,7 +287,6 @@ func (a atlas) draw(c draw.Canvas) {
 			stroke(c, green, 1.4, nil, outline)
 		}
 		restartedMark.points(c, radius+6, thin(place(a.restarted), 4*radius)...)
-		drawScale(in, (y.max-y.min)*kmPerDegree/float64(in.Size().Y))
 	})
 }
 
