@@ -1,6 +1,7 @@
 package capture
 
 import (
+	"cmp"
 	"fmt"
 	"math/bits"
 	"slices"
@@ -74,27 +75,24 @@ func (c sctpHandler) classify(h *sctp.Half, link wea.Protocol, ppid uint32, head
 	}
 	if link != 0 {
 		h.Link, h.Peer.Link, c.links[link] = link, link, true
+		if linkOfPort(&h.Path) == 0 && len(c.listeners) < maxServers {
+			c.listeners[endpoint{h.Src, h.SrcPort}], c.listeners[endpoint{h.Dst, h.DstPort}] = link, link
+		}
 	}
 	return link
 }
 
-// link is what the direction carries, going by its port if it has shown no data.
-func (sctpHandler) link(h *sctp.Half) wea.Protocol {
+// link is what the direction carries. If it has shown no data, its port tells, or what others to that port carried.
+func (c sctpHandler) link(h *sctp.Half) wea.Protocol {
 	if h.Link != 0 || h.Foreign {
 		return h.Link
 	}
-	return linkOfPort(&h.Path)
+	return cmp.Or(linkOfPort(&h.Path), c.listeners[endpoint{h.Dst, h.DstPort}], c.listeners[endpoint{h.Src, h.SrcPort}])
 }
 
 func (c sctpHandler) Message(h *sctp.Half, message []byte, at flow.Stamp) {
 	if h.Link != 0 {
 		c.decode(h.Link, message, &h.Ends, at)
-	}
-}
-
-func (c sctpHandler) Control(path *flow.Path, h *sctp.Half) {
-	if h == nil || h.Link == 0 && !h.Foreign {
-		c.idle[linkOfPort(path)] = true
 	}
 }
 
@@ -127,7 +125,14 @@ func (c sctpHandler) Close(h *sctp.Half) {
 		c.foreign[linkOfPort(&h.Path)] = true
 		return
 	}
-	c.links[link] = true
+	if h.Started || h.Peer.Started {
+		c.links[link] = true
+	} else {
+		c.idle[link] = true
+	}
+	if h.Leads() {
+		c.sessions = append(c.sessions, association(h, link))
+	}
 	for _, g := range h.Gaps() {
 		c.Lost(h, g)
 	}
@@ -138,7 +143,23 @@ func (c sctpHandler) Close(h *sctp.Half) {
 	}); i >= 0 {
 		c.unfinished(link, &h.Ends, pieces[i].At)
 	}
-	if path, tag, known := h.Identity(); known && h.Started {
-		c.addEdge(edge{key: flowKey(&path, tag), link: link, first: h.First, next: h.Next, pieces: pieces}, &h.Ends)
+	if path, tag, known := h.Identity(); known && (h.Started || h.Pulse.Beats()) {
+		c.addEdge(edge{
+			key: flowKey(&path, tag), link: link, first: h.First, next: h.Next, unnumbered: !h.Started,
+			rhythm: h.Pulse.Rhythm(), pieces: pieces,
+		}, &h.Ends)
 	}
+}
+
+func association(h *sctp.Half, link wea.Protocol) session {
+	s := session{
+		link: link, ends: &h.Ends, pulses: [2]*flow.Pulse{&h.Pulse, &h.Peer.Pulse},
+		numbered: accounted(&h.Tracker, &h.Peer.Tracker), serves: -1, multiHomed: h.MultiHomed(),
+	}
+	if from, to := linkOfPort(&flow.Path{SrcPort: h.SrcPort}), linkOfPort(&flow.Path{DstPort: h.DstPort}); from == link && to != link {
+		s.serves = 0
+	} else if to == link && from != link {
+		s.serves = 1
+	}
+	return s
 }

@@ -3,6 +3,7 @@ package capture
 import (
 	"bytes"
 	"cmp"
+	"slices"
 
 	"auditor/ingest/internal/flow"
 	"auditor/ingest/internal/pdu"
@@ -228,8 +229,17 @@ func (k *connection) Close() {
 		k.reportLosses(link)
 		k.closeSide(link, 0)
 		k.closeSide(link, 1)
+		k.sessions = append(k.sessions, k.session(link))
 	}
 	k.streams.spare = append(k.streams.spare, k)
+}
+
+func (k *connection) session(link wea.Protocol) session {
+	a, b := &k.conn.Sides[0], &k.conn.Sides[1]
+	return session{
+		link: link, ends: k.side(0), pulses: [2]*flow.Pulse{new(a.Pulse), new(b.Pulse)}, numbered: accounted(&a.Tracker, &b.Tracker),
+		stream: true, serves: slices.Index([]bool{a.Server, b.Server}, true),
+	}
 }
 
 func (k *connection) reportLosses(link wea.Protocol) {

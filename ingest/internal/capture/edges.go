@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"hash/fnv"
 	"slices"
+	"time"
 
 	"auditor/ingest/internal/flow"
 	"auditor/ingest/internal/sctp"
@@ -12,7 +13,8 @@ import (
 )
 
 // Stores keep edges for ever. A change to their layout or to flowKey needs a new version, and a reader for the old.
-const edgesVersion = 1
+// Version 2 added the heartbeats.
+const edgesVersion = 2
 
 const (
 	// maxEdges bounds the directions that are kept. Two captures choose the same ones, by their keys.
@@ -29,6 +31,9 @@ type edge struct {
 	first, next uint32
 	// stream marks TCP, where opened and ended say that the capture holds its start and its end.
 	stream, opened, ended bool
+	// unnumbered marks a direction that had only heartbeats.
+	unnumbered bool
+	rhythm     flow.Rhythm
 	// from and to are left out for the many links to base stations, unless there are pieces.
 	from, to string
 	// pieces are of split messages. TCP has at most two: its head, marked Last, and its tail, marked First.
@@ -98,6 +103,8 @@ func encodeEdges(edges []edge) []byte {
 		b = binary.BigEndian.AppendUint32(b, e.first)
 		b = binary.AppendUvarint(b, uint64(e.next-e.first))
 		b = append(b, byte(slices.Index(edgeLinks, e.link))<<4|flags(e.stream, e.opened, e.ended, e.from != ""))
+		b = append(b, byte(e.rhythm.Agreeing)<<4|flags(e.unnumbered, e.rhythm.UnderLoad))
+		b = binary.AppendUvarint(b, uint64(e.rhythm.Interval/int64(time.Millisecond)))
 		if e.from == "" {
 			continue
 		}
@@ -115,6 +122,7 @@ func encodeEdges(edges []edge) []byte {
 // edgeLinks fixes the links' codes, whatever becomes of wea.Protocol's values.
 var edgeLinks = []wea.Protocol{
 	wea.ProtocolCMAC, wea.ProtocolCBEM, wea.ProtocolSBcAP, wea.ProtocolCBSP, wea.ProtocolSABP, wea.ProtocolS1AP, wea.ProtocolNGAP,
+	wea.ProtocolN50,
 }
 
 // cursor reads edges. After a failure it gives zeros.
@@ -145,7 +153,7 @@ func (c *cursor) number() uint64 {
 
 // decodeEdges returns nothing for edges that are damaged or of another version, so the files are simply not joined.
 func decodeEdges(b []byte) []edge {
-	if len(b) == 0 || b[0] != edgesVersion {
+	if len(b) == 0 || b[0] == 0 || b[0] > edgesVersion {
 		return nil
 	}
 	var edges []edge
@@ -154,6 +162,11 @@ func decodeEdges(b []byte) []edge {
 		e.next = e.first + uint32(c.number())
 		bits := c.take(1)[0]
 		e.stream, e.opened, e.ended = bits&1 != 0, bits&2 != 0, bits&4 != 0
+		if b[0] >= 2 {
+			beats := c.take(1)[0]
+			e.unnumbered = beats&1 != 0
+			e.rhythm = flow.Rhythm{Interval: int64(uint32(c.number())) * int64(time.Millisecond), Agreeing: int(beats >> 4), UnderLoad: beats&2 != 0}
+		}
 		if bits&8 != 0 {
 			e.from, e.to = string(c.take(c.number())), string(c.take(c.number()))
 			for n := c.number(); n > 0 && !c.failed; n-- {

@@ -24,7 +24,7 @@ type hole struct {
 
 type holes struct {
 	listed []hole
-	rest   [wea.ProtocolAir + 1]*hole
+	rest   [len(linkSet{})]*hole
 }
 
 func (o *output) hole(h hole) {

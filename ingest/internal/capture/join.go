@@ -14,8 +14,8 @@ import (
 const closeSeam = time.Minute
 
 // Join tests whether the capture after carries on from before, given the edges that Read returned for each.
-// If their flows' sequence numbers continue it appends a Seam; if any jump, a Hole between the files, which a file that
-// later proves to lie between them mends. It also appends the messages split across the two, as part of after.
+// If their flows' sequence numbers or heartbeats continue it appends a Seam; if any jump, a Hole between the files, which
+// a file that later proves to lie between them mends. It also appends the messages split across the two, as part of after.
 func Join(before, after *wea.Source, beforeEdges, afterEdges []byte, into *wea.Evidence) {
 	j := joiner{output: output{src: after, into: into}, before: before, after: after}
 	later := decodeEdges(afterEdges)
@@ -58,6 +58,10 @@ func (j *joiner) between() wea.Span {
 func (j *joiner) apart() bool { return j.after.First.Sub(j.before.Last) >= closeSeam }
 
 func (j *joiner) compare(tail, head *edge) {
+	if tail.unnumbered || head.unnumbered {
+		j.compareHeartbeats(tail, head)
+		return
+	}
 	jump, slack := int32(head.first-tail.next), int32(0)
 	if head.stream {
 		slack = 1 // a FIN or a keep-alive probe
@@ -67,14 +71,7 @@ func (j *joiner) compare(tail, head *edge) {
 	case head.opened || tail.ended || flow.Before(head.next, tail.first):
 		return // the ports were used again, or the files are in the other order
 	case jump > slack:
-		h := wea.Hole{
-			Ref: wea.Ref{Source: j.after, Frame: 1}, Span: j.between(), Link: head.link, Lost: true, Edge: wea.Head,
-			Cause: "sequence numbers jump from the capture before this one",
-		}
-		if head.from != "" {
-			h.Nodes = nodes(head.from, head.to)
-		}
-		j.jumps = append(j.jumps, h)
+		j.jumped(head, "sequence numbers jump from the capture before this one")
 		return
 	case jump < -slack && j.apart():
 		return // an overlap in numbers with none in time is another flow that numbers alike
@@ -85,6 +82,29 @@ func (j *joiner) compare(tail, head *edge) {
 		j.mendStream(tail, head, int(-jump))
 	} else {
 		j.mendFragments(tail, head)
+	}
+}
+
+func (j *joiner) jumped(head *edge, cause string) {
+	h := wea.Hole{Ref: wea.Ref{Source: j.after, Frame: 1}, Span: j.between(), Link: head.link, Lost: true, Edge: wea.Head, Cause: cause}
+	if head.from != "" {
+		h.Nodes = nodes(head.from, head.to)
+	}
+	j.jumps = append(j.jumps, h)
+}
+
+// compareHeartbeats asks whether one was due between the files. Short files may show the rhythm only together.
+func (j *joiner) compareHeartbeats(tail, head *edge) {
+	r, other := tail.rhythm, head.rhythm
+	if other.Agreeing > r.Agreeing {
+		r, other = other, r
+	}
+	switch gap := int64(j.after.First.Sub(j.before.Last)); {
+	case !r.Steady() && (other.Agreeing == 0 || !r.Fits(other.Interval)):
+	case gap > r.Allows(!tail.unnumbered):
+		j.jumped(head, "heartbeats are missing since the capture before this one")
+	case gap <= r.Interval || r.Fits(gap):
+		j.continued[head.link] = true
 	}
 }
 

@@ -2,6 +2,7 @@ package capture
 
 import (
 	"fmt"
+	"math"
 	"net/netip"
 	"slices"
 	"time"
@@ -33,7 +34,8 @@ type output struct {
 	retrievals
 }
 
-type linkSet [wea.ProtocolAir + 1]bool
+// linkSet has room for any protocol.
+type linkSet [math.MaxUint8 + 1]bool
 
 type sighting struct {
 	at   flow.Stamp
@@ -134,9 +136,9 @@ func (o *output) cut(link wea.Protocol, ends *flow.Ends, warning bool, at flow.S
 
 func (o *output) linkList() []wea.Protocol {
 	var links []wea.Protocol
-	for p, present := range o.links {
-		if p != 0 && (present || o.idle[p] && !o.foreign[p]) {
-			links = append(links, wea.Protocol(p))
+	for _, link := range wea.Links() {
+		if o.links[link] || o.idle[link] && !o.foreign[link] {
+			links = append(links, link)
 		}
 	}
 	return links
@@ -162,7 +164,7 @@ func (o *output) flushMessages() {
 func (c *reader) finish() {
 	c.flushMessages()
 	if len(c.linkList()) > 0 {
-		c.flushHoles(c.first, c.last)
+		c.flushSigns()
 	}
 	if c.problems > maxProblems {
 		cause := count(c.problems-maxProblems, "more problem") + " in this capture went unlisted"

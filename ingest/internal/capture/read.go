@@ -23,7 +23,7 @@ import (
 func Sniff(head []byte) bool { return pcapfile.Format(head) != "" }
 
 // Read streams a pcap or pcapng file. It fills src.Format, First, Last, Links, Resolution, Encrypted and Notes, appends
-// messages, holes and problems to into, and returns the state of the flows at the file's two ends, for Join.
+// messages, holes, signs and problems to into, and returns the state of the flows at the file's two ends, for Join.
 func Read(r io.Reader, src *wea.Source, into *wea.Evidence) (edges []byte) {
 	c := newReader(src, into)
 	file, format := pcapfile.NewReader(r)
@@ -58,6 +58,11 @@ type reader struct {
 	connections  *tcp.Table
 	receiver     air.Receiver
 	streams      streamState
+	// listeners tells the link of an association with no data, off the usual ports, by what others there carried.
+	listeners map[endpoint]wea.Protocol
+	sessions  []session
+	lulls     []lull
+	writers   map[[2]string]bool
 
 	frame        uint32
 	first, last  int64
@@ -73,13 +78,16 @@ func newReader(src *wea.Source, into *wea.Evidence) *reader {
 	c := &reader{output: output{src: src, into: into}, unknownLinks: map[uint16]bool{}}
 	c.associations = sctp.NewTable(sctpHandler{c})
 	c.connections = tcp.NewTable(c.openConnection)
-	c.streams.servers = map[endpoint]wea.Protocol{}
+	c.streams.servers, c.listeners = map[endpoint]wea.Protocol{}, map[endpoint]wea.Protocol{}
 	c.receiver.Heard = func(m wea.PWS) { c.heard = append(c.heard, m) }
 	return c
 }
 
 func (c *reader) packet(p *pcapfile.Packet) {
 	at := flow.Stamp{Time: p.Time, Frame: p.Frame}
+	if p.Time-c.last > flow.ShortSilence && c.last != 0 {
+		c.lulls = append(c.lulls, lull{c.last, at})
+	}
 	c.frame, c.last = p.Frame, max(c.last, p.Time)
 	if p.Time == 0 {
 		c.untimed++

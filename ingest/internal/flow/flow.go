@@ -1,4 +1,5 @@
-// Package flow has what TCP and SCTP reassembly share: the ends of a flow, and the tracking of its sequence numbers.
+// Package flow has what TCP and SCTP reassembly share: the ends of a flow, and the tracking of its sequence numbers
+// and of its signs of life.
 package flow
 
 import "time"

@@ -20,13 +20,14 @@ type Tracker struct {
 	Started     bool
 	// Firm says that First comes from a handshake or from data, not from an acknowledgement alone.
 	Firm  bool
+	began int64
 	whole int64
 	gaps  []Gap // in order
 }
 
 // Start says that seq is the next number to be sent.
 func (t *Tracker) Start(seq uint32, now int64) {
-	t.First, t.Next, t.Started, t.whole = seq, seq, true, now
+	t.First, t.Next, t.Started, t.began, t.whole = seq, seq, true, now, now
 }
 
 // Near reports whether seq is within distance of the next number.
@@ -114,6 +115,9 @@ func (t *Tracker) Abandon(seq uint32) (Gap, bool) {
 
 // Gaps are those still open.
 func (t *Tracker) Gaps() []Gap { return t.gaps }
+
+// Began is when the numbering was first known.
+func (t *Tracker) Began() int64 { return t.began }
 
 // Whole is when the flow was last known to have sent nothing beyond Next.
 func (t *Tracker) Whole() int64 { return t.whole }

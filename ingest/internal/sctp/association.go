@@ -24,6 +24,7 @@ const (
 // Half is one direction of an association.
 type Half struct {
 	flow.Tracker
+	Pulse  flow.Pulse
 	tag    uint32
 	tagged bool // false while only the other direction has been seen
 	paths  uint8
@@ -34,12 +35,19 @@ type Half struct {
 	passing  bool // within the fragments of an unwanted message
 	passNext uint32
 	absorbed bool // it stood in for a direction that then turned up on another path
+	closed   bool
 	Peer     *Half
 	pieces   []Piece
 
-	// Ends are those of the first path seen.
+	// Ends are those of the first path seen with a number, or until then of the first seen.
 	flow.Ends
 }
+
+// MultiHomed reports whether the association was seen on several paths.
+func (h *Half) MultiHomed() bool { return h.paths+h.Peer.paths > 0 }
+
+// Leads reports, during Close, whether this is the first of its association's two directions.
+func (h *Half) Leads() bool { return !h.Peer.closed }
 
 // Identity is what names the direction in any capture of it. The addresses are zero where the tag is enough.
 func (h *Half) Identity() (path flow.Path, tag uint32, known bool) {
@@ -58,15 +66,38 @@ type tagKey struct {
 // if acknowledges is set.
 func (t *Table) find(path *flow.Path, tag, tsn uint32, acknowledges bool) *Half {
 	h := t.byPath[*path]
-	if h != nil && h.tagged && h.tag == tag {
-		return h
+	if h == nil || !h.tagged || h.tag != tag {
+		h = t.search(h, path, tag, func(known *Half) *flow.Tracker {
+			if acknowledges {
+				return &known.Peer.Tracker
+			}
+			return &known.Tracker
+		}, tsn)
 	}
+	// Heartbeats go over spare paths too, and must not give the nodes their names.
+	if !h.Started && !h.Peer.Started && *path != h.Path {
+		h.Path, h.Peer.Path = *path, path.Reverse()
+	}
+	return h
+}
+
+// findUnnumbered is find for a packet that has only its tag to go by.
+func (t *Table) findUnnumbered(path *flow.Path, tag uint32) *Half {
+	h := t.byPath[*path]
+	if h == nil || !h.tagged || h.tag != tag {
+		h = t.search(h, path, tag, func(*Half) *flow.Tracker { return &flow.Tracker{} }, 0)
+	}
+	return h
+}
+
+// search finds or opens the direction of a packet whose path, so far, leads to h and another tag.
+func (t *Table) search(h *Half, path *flow.Path, tag uint32, numbering func(*Half) *flow.Tracker, tsn uint32) *Half {
 	known := t.byTag[tagKey{path.SrcPort, path.DstPort, tag}]
 	// The path may have shown already, by the other direction's tag, that it belongs to another association.
 	if known != nil && h != nil && !h.tagged && h.Peer.tagged && known.Peer.tagged && known.Peer.tag != h.Peer.tag {
 		known = nil
 	}
-	if known != nil && known.reaches(path, tsn, acknowledges, len(t.all) < crowded) {
+	if known != nil && known.reaches(path, tsn, numbering(known), len(t.all) < crowded) {
 		t.addPath(known, path, h)
 		return known
 	}
@@ -79,11 +110,7 @@ func (t *Table) find(path *flow.Path, tag, tsn uint32, acknowledges bool) *Half 
 
 // reaches reports whether a packet with h's ports and tag, on another path, is h's. Where its numbering cannot
 // bear that out, the answer is trustTag.
-func (h *Half) reaches(path *flow.Path, tsn uint32, acknowledges, trustTag bool) bool {
-	numbering := &h.Tracker
-	if acknowledges {
-		numbering = &h.Peer.Tracker
-	}
+func (h *Half) reaches(path *flow.Path, tsn uint32, numbering *flow.Tracker, trustTag bool) bool {
 	switch {
 	case *path == h.Path:
 		return true
@@ -98,10 +125,19 @@ func (h *Half) reaches(path *flow.Path, tsn uint32, acknowledges, trustTag bool)
 	return numbering.Near(tsn, nearTSN)
 }
 
+// Home is the first address seen of the multi-homed node that has this one.
+func (t *Table) Home(a flow.Address) flow.Address {
+	if home, ok := t.homes[a]; ok {
+		return home
+	}
+	return a
+}
+
 // addPath makes path one of h's, where until now it led to old.
 func (t *Table) addPath(h *Half, path *flow.Path, old *Half) {
 	if *path != h.Path {
 		h.paths++
+		t.homes[path.Src], t.homes[path.Dst] = t.Home(h.Src), t.Home(h.Dst)
 	}
 	t.byPath[*path] = h
 	if old != nil && !old.tagged && !old.absorbed && !h.Peer.tagged && old != h.Peer {
@@ -161,6 +197,7 @@ func (t *Table) Close() {
 		for i := range a {
 			if h := &a[i]; !h.absorbed {
 				t.handler.Close(h)
+				h.closed = true
 			}
 		}
 	}

@@ -9,12 +9,19 @@ import (
 
 // The chunk types.
 const (
-	chunkData     = 0
-	chunkInit     = 1
-	chunkInitAck  = 2
-	chunkSack     = 3
-	chunkShutdown = 7
-	chunkIData    = 64
+	chunkData             = 0
+	chunkInit             = 1
+	chunkInitAck          = 2
+	chunkSack             = 3
+	chunkHeartbeat        = 4
+	chunkHeartbeatAck     = 5
+	chunkAbort            = 6
+	chunkShutdown         = 7
+	chunkShutdownAck      = 8
+	chunkCookieEcho       = 10
+	chunkCookieAck        = 11
+	chunkShutdownComplete = 14
+	chunkIData            = 64
 )
 
 const (
@@ -34,8 +41,6 @@ type Handler interface {
 	Wanted(h *Half, ppid uint32, head []byte) bool
 	// Message is given each wanted message once.
 	Message(h *Half, message []byte, at flow.Stamp)
-	// Control is told of a packet with no numbered chunk, such as a heartbeat. h is nil if its direction is unknown.
-	Control(path *flow.Path, h *Half)
 	// Lost is told of a gap that has been given up. Those still open at Close are in the Half.
 	Lost(h *Half, gap flow.Gap)
 	// Cut is told that a snap length cut a wanted message, or else hid chunks of unknown content.
@@ -53,17 +58,19 @@ type Table struct {
 	byPath  map[flow.Path]*Half
 	byTag   map[tagKey]*Half
 	all     []*[2]Half
+	homes   map[flow.Address]flow.Address
 	held    int // octets in pieces
 	message []byte
 
 	// These are of the packet in hand.
 	at      flow.Stamp
 	opening bool
+	event   flow.Event
 }
 
 // NewTable returns an empty table.
 func NewTable(handler Handler) *Table {
-	return &Table{handler: handler, byPath: map[flow.Path]*Half{}, byTag: map[tagKey]*Half{}}
+	return &Table{handler: handler, byPath: map[flow.Path]*Half{}, byTag: map[tagKey]*Half{}, homes: map[flow.Address]flow.Address{}}
 }
 
 // Packet takes the next SCTP packet. opening is set in the first moments of the capture.
@@ -72,7 +79,7 @@ func (t *Table) Packet(p *packet.Packet, at flow.Stamp, opening bool) {
 	if len(p.Data) < commonHeader {
 		return
 	}
-	t.at, t.opening = at, opening
+	t.at, t.opening, t.event = at, opening, flow.Data
 	tag, chunks := binary.BigEndian.Uint32(p.Data[4:]), p.Data[commonHeader:]
 	var h *Half
 	unread := len(chunks) + p.Missing
@@ -87,13 +94,50 @@ func (t *Table) Packet(p *packet.Packet, at flow.Stamp, opening bool) {
 		}
 		chunks, unread = chunks[min(padded, len(chunks)):], unread-padded
 	}
-	if h == nil {
-		h = t.byPath[p.Path]
-		t.handler.Control(&p.Path, h)
+	if h == nil && len(p.Data) > commonHeader {
+		h = t.control(&p.Path, tag, p.Data[commonHeader])
 	}
-	if h != nil && p.Missing > 0 && unread > dataHeader {
+	if h == nil {
+		return
+	}
+	h.Pulse.Note(t.event, at, &h.Peer.Pulse)
+	if p.Missing > 0 && unread > dataHeader {
 		t.handler.Cut(h, false, at)
 	}
+}
+
+// control finds the direction of a packet with no numbered chunk, and what its first chunk shows.
+func (t *Table) control(path *flow.Path, tag uint32, kind byte) *Half {
+	switch kind {
+	case chunkHeartbeat, chunkHeartbeatAck:
+		h := t.findUnnumbered(path, tag)
+		// Each path has heartbeats of its own, so only one path's make a rhythm.
+		switch main := *path == h.Path; {
+		case kind == chunkHeartbeat && main:
+			t.event = flow.Heartbeat
+		case kind == chunkHeartbeat:
+			t.event = flow.Spare
+		case main:
+			t.event = flow.HeartbeatAnswer
+		default:
+			t.event = flow.Answer
+		}
+		return h
+	case chunkAbort:
+		t.event = flow.Abort
+		// It may bear its sender's own tag.
+		if h := t.byPath[*path]; h != nil {
+			return h
+		}
+		return t.findUnnumbered(path, tag)
+	case chunkInit:
+		t.event = flow.Open
+	case chunkInitAck, chunkCookieEcho, chunkCookieAck:
+		t.event = flow.Answer
+	case chunkShutdownAck, chunkShutdownComplete:
+		t.event = flow.Shutdown
+	}
+	return t.byPath[*path]
 }
 
 // chunk reads one chunk, and returns the packet's direction if it is known by now.
@@ -111,6 +155,9 @@ func (t *Table) chunk(h *Half, path *flow.Path, tag uint32, chunk []byte, length
 			h = t.find(path, tag, number, true)
 		}
 		t.acknowledge(h, highest(chunk)+1, alone)
+		if t.event = flow.Answer; kind == chunkShutdown {
+			t.event = flow.Shutdown
+		}
 	case chunkInit, chunkInitAck:
 		if len(chunk) >= 20 {
 			t.handshake(path, tag, chunk)
@@ -184,6 +231,9 @@ func (t *Table) data(h *Half, tsn uint32, chunk []byte, length int) {
 	t.trim(h)
 	switch {
 	case !fresh:
+		if t.event == flow.Data {
+			t.event = flow.Retry
+		}
 	case len(chunk) <= header:
 		t.handler.Cut(h, false, t.at)
 	case chunk[1]&(flagBegin|flagEnd) == flagBegin|flagEnd && len(chunk) == length:

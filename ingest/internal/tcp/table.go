@@ -52,6 +52,7 @@ type Conn struct {
 type Side struct {
 	flow.Path
 	flow.Tracker
+	Pulse flow.Pulse
 	// Opened says that the side is seen from its first octet. Server says that it is known to have accepted.
 	Opened, Server bool
 	// Ended says that it sent FIN, or that either side reset the connection.
@@ -60,6 +61,7 @@ type Side struct {
 	reading bool   // next is set
 	held    bool   // its first data waits, in case earlier data was captured out of order
 	next    uint32 // the next octet to deliver
+	acked   uint32 // the last acknowledgement that it sent
 	queue   []segment
 }
 
@@ -99,6 +101,7 @@ func (t *Table) Packet(p *packet.Packet, at flow.Stamp, opening bool) {
 		return
 	}
 	c.seen = at.Frame
+	c.Sides[side].Pulse.Note(c.Sides[side].event(&g, flags), at, &c.Sides[1-side].Pulse)
 	switch {
 	case flags&flagRST != 0:
 		// Its numbers mean little, and data may still be on its way.
@@ -108,6 +111,29 @@ func (t *Table) Packet(p *packet.Packet, at flow.Stamp, opening bool) {
 		c.synchronize(side, &g)
 	}
 	t.segment(c, side, &g, opening)
+}
+
+// event is what the side's next segment shows of the connection's health.
+func (s *Side) event(g *segment, flags byte) flow.Event {
+	hears := g.acks && g.ack != s.acked
+	if g.acks {
+		s.acked = g.ack
+	}
+	switch {
+	case flags&flagRST != 0:
+		return flow.Abort
+	case g.fin:
+		return flow.Shutdown
+	case flags&flagSYN != 0 && !g.acks:
+		return flow.Open
+	case hears:
+		return flow.Answer
+	case s.Started && g.size <= 1 && g.seq == s.Next-1:
+		return flow.Heartbeat
+	case s.Started && g.size > 0 && !flow.Before(s.Next, g.end()):
+		return flow.Retry
+	}
+	return flow.Data
 }
 
 // find returns the packet's connection and side, starting afresh if the ports have been reused.
