@@ -4,6 +4,7 @@ import (
 	"io"
 	"time"
 
+	"auditor/internal/fate"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/rules"
@@ -130,6 +131,8 @@ func alertToJSON(a model.Alert) alertJSON {
 type broadcastJSON struct {
 	Language   wea.Language      `json:"language"`
 	State      model.State       `json:"state"`
+	Outcome    fate.Fate         `json:"outcome"`
+	Steps      stepsJSON         `json:"steps"`
 	MessageID  *wea.MessageID    `json:"message_id"`
 	Serial     *wea.Serial       `json:"serial"`
 	Latency    *int64            `json:"latency_ms"`
@@ -137,6 +140,8 @@ type broadcastJSON struct {
 	CBC        *int64            `json:"cbc_ms"`
 	Spanish    *int64            `json:"spanish_ms"`
 	Stop       *int64            `json:"stop_ms"`
+	Held       int64             `json:"held_ms"`
+	StopHeld   int64             `json:"stop_held_ms"`
 	InDoubt    bool              `json:"latency_in_doubt"`
 	Owed       bool              `json:"owed"`
 	Text       *string           `json:"text"`
@@ -152,6 +157,21 @@ type broadcastJSON struct {
 	Handsets   handsetsJSON      `json:"handsets"`
 	Reach      []reachJSON       `json:"reach"`
 }
+
+// stepsJSON has null for a step that was not called for.
+type stepsJSON struct {
+	Request *judgementJSON `json:"request"`
+	Write   *judgementJSON `json:"write"`
+	Cancel  *judgementJSON `json:"cancel"`
+	Stop    *judgementJSON `json:"stop"`
+}
+
+type judgementJSON struct {
+	Verdict model.Verdict `json:"verdict"`
+	Reason  string        `json:"reason"`
+}
+
+func judgementToJSON(j model.Judgement) *judgementJSON { return orNull(judgementJSON(j)) }
 
 type handsetsJSON struct {
 	English *model.Outcome `json:"english_phone"`
@@ -173,7 +193,9 @@ type reachJSON struct {
 
 func broadcastToJSON(b model.Broadcast) broadcastJSON {
 	j := broadcastJSON{
-		Language: b.Language, State: b.State, MessageID: orNull(b.MessageID),
+		Language: b.Language, State: b.State, MessageID: orNull(b.MessageID), Outcome: fate.Of(&b),
+		Steps: stepsJSON{judgementToJSON(b.Request), judgementToJSON(b.Write), judgementToJSON(b.Cancel), judgementToJSON(b.Stop)},
+		Held:  *wholeMillis(&b.Latency.Held), StopHeld: *wholeMillis(&b.Latency.StopHeld),
 		Latency: wholeMillis(b.Latency.Total), Gateway: wholeMillis(b.Latency.Gateway), CBC: wholeMillis(b.Latency.CBC),
 		Spanish: wholeMillis(b.Latency.Spanish), Stop: wholeMillis(b.Latency.Stop), InDoubt: b.Latency.InDoubt,
 		Owed: b.Owed, Text: orNull(b.Text), SentText: orNull(b.SentText), Radios: mapped(b.Radios, wea.Radio.String),

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"auditor/internal/fate"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/rules"
@@ -64,7 +65,7 @@ var broadcastTable = &table[broadcast]{
 		column.Field("alert", column.String, func(b *broadcast) *string { return &b.number }, "The CMAC message number."),
 		column.Field("language", language, func(b *broadcast) *wea.Language { return &b.Language }, "en or es."),
 		column.Field("state", column.Text[model.State](), func(b *broadcast) *model.State { return &b.State },
-			"on-air, expired, cancelled, superseded, not-broadcast or not-observed, as of the end of the evidence."),
+			"on-air, expired, cancelled, superseded, stopped, not-broadcast or not-observed, as of the end of the evidence."),
 		column.Field("owed", column.Bool, func(b *broadcast) *bool { return &b.Owed }, "Whether this language was owed."),
 		column.Field("message_id", column.NonZero[wea.MessageID](), func(b *broadcast) *wea.MessageID { return &b.MessageID },
 			"The identifier written, else requested, else owed."),
@@ -115,7 +116,26 @@ var broadcastTable = &table[broadcast]{
 		cellCount("cells_targeted", func(r model.Reach) int { return r.Targeted }, "Cells that it was written to."),
 		cellCount("cells_confirmed", func(r model.Reach) int { return r.Confirmed }, "Cells that confirmed it."),
 		cellCount("cells_failed", func(r model.Reach) int { return r.Failed }, "Cells that failed."),
-	}),
+		column.Derived("outcome", column.Text[fate.Fate](), func(b *broadcast) fate.Fate { return fate.Of(&b.Broadcast) },
+			"What the public got: broadcast, not-broadcast, unconfirmed or not-observed. Every report counts by this."),
+		column.Field("held_ms", heldMillis, func(b *broadcast) *time.Duration { return &b.Latency.Held },
+			"The part of `latency_ms` and `gateway_ms` in which a Cease held the request. No budget counts it."),
+		column.Field("stop_held_ms", heldMillis, func(b *broadcast) *time.Duration { return &b.Latency.StopHeld },
+			"The part of `stop_ms` in which a Cease held the cancel."),
+	},
+		judgement("request", "the gateway's request", func(b *broadcast) *model.Judgement { return &b.Request }),
+		judgement("write", "the CBC's write", func(b *broadcast) *model.Judgement { return &b.Write }),
+		judgement("cancel", "the gateway's cancel", func(b *broadcast) *model.Judgement { return &b.Cancel }),
+		judgement("stop", "the CBC's stop", func(b *broadcast) *model.Judgement { return &b.Stop })),
+}
+
+var heldMillis = column.Duration(time.Millisecond)
+
+func judgement(step, what string, of func(*broadcast) *model.Judgement) []column.Column[broadcast] {
+	return column.Embed(of,
+		column.Field(step+"_verdict", column.Text[model.Verdict](), func(j *model.Judgement) *model.Verdict { return &j.Verdict },
+			"The verdict on "+what+": ok, missing, unconfirmed or not-observed; null where it was not called for."),
+		column.Field(step+"_reason", column.String, func(j *model.Judgement) *string { return &j.Reason }, "Why."))
 }
 
 func cellCount(name string, of func(model.Reach) int, doc string) column.Column[broadcast] {

@@ -15,6 +15,7 @@ func TestNamedQueries(t *testing.T) {
 	d.run(statusDone, "ingest", incident, quietDay, "--store", "wea")
 	answers := map[string][]string{
 		"spanish-delivery": {"2026-04,3,3,0,0,100", "2026-05,5,4,1,0,80"},
+		"not-delivered":    {"3ee814a9,es,not-broadcast,"},
 		"latency":          {"2026-05,en,5,", "2026-05,es,4,"},
 		"findings-by-rule": {"error,stop-missing,1,0,", "warning,latency-cbc,2,0,"},
 		"on-air":           {"off_air 3ee814a9,en,", "3ee814ec,en,"},
