@@ -36,6 +36,7 @@ Exit status: 0 done; 1 findings at or above --fail-on; 2 could not run, or no me
 			ingestCommand(),
 			verifyCommand(),
 			pruneCommand(),
+			generateCommand(),
 		},
 		Action:                    noCommand,
 		OnUsageError:              usageError,

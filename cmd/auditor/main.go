@@ -18,7 +18,10 @@ import (
 )
 
 // release is the product's version. Reports carry it, so it does not vary from build to build.
-const release = "0.1.0"
+const release = "0.2.0"
+
+// commit is set by packaging/build. Other builds take it from the toolchain.
+var commit string
 
 // status is an exit status. As an error, it says that all there was to say has been said.
 type status int
@@ -92,6 +95,9 @@ func warn(format string, args ...any) {
 
 // version is the release, with the commit that it was built from where that is known.
 func version() string {
+	if commit != "" {
+		return fmt.Sprintf("%s (%s)", release, commit)
+	}
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, setting := range info.Settings {
 			if setting.Key == "vcs.revision" {
