@@ -20,6 +20,7 @@ type pwsJSON struct {
 	Triggers    []keyJSON      `json:"triggers,omitempty"`
 	Cause       *uint8         `json:"cause,omitempty"`
 	CauseName   string         `json:"cause_name,omitempty"`
+	Problem     string         `json:"problem,omitempty"`
 
 	Concurrent    bool `json:"concurrent,omitempty"`
 	Security      bool `json:"security_information,omitempty"`
@@ -28,6 +29,9 @@ type pwsJSON struct {
 	DataAvailable bool `json:"data_available,omitempty"`
 	Refused       bool `json:"refused,omitempty"`
 	Partial       bool `json:"partial,omitempty"`
+	For5GS        bool `json:"for_5gs,omitempty"`
+	ETWS          bool `json:"emergency,omitempty"`
+	Redirected    bool `json:"redirected,omitempty"`
 
 	Cells     []cellJSON         `json:"cells"`
 	Routing   []trackingAreaJSON `json:"routing_areas,omitempty"`
@@ -36,6 +40,7 @@ type pwsJSON struct {
 	Unknown   []trackingAreaJSON `json:"unknown_areas,omitempty"`
 	Failed    []cellJSON         `json:"failed_cells,omitempty"`
 	Node      string             `json:"base_station,omitempty"`
+	Nodes     []string           `json:"base_stations,omitempty"`
 	Empty     []string           `json:"empty_base_stations,omitempty"`
 	Defects   []string           `json:"defects,omitempty"`
 	tailJSON
@@ -99,12 +104,13 @@ func pwsToJSON(m wea.PWS) pwsJSON {
 
 		Concurrent: m.Has(wea.FieldConcurrent), Security: m.Has(wea.FieldSecurity), StopAll: m.Has(wea.FieldStopAll),
 		Test: m.Has(wea.FieldTest), DataAvailable: m.Has(wea.FieldDataAvailable), Refused: m.Has(wea.FieldRefused),
-		Partial: m.Has(wea.FieldPartial),
+		Partial: m.Has(wea.FieldPartial), For5GS: m.Has(wea.Field5GS), ETWS: m.Has(wea.FieldEmergency),
+		Redirected: m.Has(wea.FieldRedirected),
 
 		Cells: mapped(m.Cells, cellToJSON), Routing: mapped(lists.Routing, trackingAreaToJSON),
 		Tracking: mapped(lists.Tracking, trackingAreaToJSON), Emergency: lists.Emergency,
 		Unknown: mapped(lists.Unknown, trackingAreaToJSON), Failed: mapped(lists.Failed, failedCellToJSON),
-		Node: lists.Node, Empty: lists.Empty, Defects: m.Defects,
+		Node: lists.Node, Nodes: lists.Nodes, Empty: lists.Empty, Problem: m.Problem, Defects: m.Defects,
 	}
 	j.headJSON, j.tailJSON = recordToJSON(&m.Record, m.Protocol, m.Kind.String())
 	if j.Cause != nil && m.Protocol.FromCBC() {

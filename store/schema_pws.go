@@ -37,7 +37,7 @@ func flag(name string, f wea.Field, doc string) column.Column[wea.PDU] {
 // headColumns are in both tables, so that most questions need only the sightings.
 var headColumns = []column.Column[wea.PDU]{
 	column.Field("protocol", protocol, func(p *wea.PDU) *wea.Protocol { return &p.Protocol },
-		"sbcap, cbsp, sabp, s1ap, ngap or air."),
+		"sbcap, n50, cbsp, sabp, s1ap, ngap or air."),
 	column.Field("kind", pwsKind, func(p *wea.PDU) *wea.Kind { return &p.Kind },
 		"write, stop, their -response and -indication, restart, failure, error or heard."),
 	column.Field("message_id", column.Int[wea.MessageID](), func(p *wea.PDU) *wea.MessageID { return &p.ID },
@@ -118,6 +118,12 @@ var pduColumns = []column.Column[wea.PDU]{
 		When(has(wea.FieldOldSerial, func(p *wea.PDU) wea.Serial { return p.OldSerial })),
 	column.Field("cause", column.Int[uint8](), func(p *wea.PDU) *uint8 { return &p.Cause },
 		"The protocol's cause code.").When(has(wea.FieldCause, func(p *wea.PDU) uint8 { return p.Cause })),
+	column.Field("problem", column.String, func(p *wea.PDU) *string { return &p.Problem },
+		"On N50, why the AMF refused or where it redirected to. `cause` is then the HTTP status less 300."),
+	flag("redirected", wea.FieldRedirected, "Whether it is a request that the AMF sent elsewhere, or the answer that did so."),
+	flag("for_5gs", wea.Field5GS, "Whether it is a write or stop for an AMF."),
+	flag("emergency", wea.FieldEmergency, "Whether it concerns CBSP's emergency messages (ETWS), not cell broadcast messages."),
+	flag("data_available", wea.FieldDataAvailable, "Whether it is a restart that kept its messages."),
 	flag("refused", wea.FieldRefused, "Whether it reports a failure."),
 	flag("concurrent", wea.FieldConcurrent, "Whether it has the concurrent warning indicator."),
 	flag("stop_all", wea.FieldStopAll, "Whether it stops every message."),
@@ -137,7 +143,9 @@ var areaColumns = column.Optional(func(p *wea.PDU) **wea.AreaLists { return &p.A
 	column.Field("failed_cells", failedCells, func(a *wea.AreaLists) *[]wea.FailedCell { return &a.Failed },
 		"A response's failure list."),
 	column.Field("base_station", column.String, func(a *wea.AreaLists) *string { return &a.Node },
-		"The one base station that it is for or from."),
+		"The one base station that it is for or from. The size of an identity follows a slash, unless it is 20 bits (LTE) or 24 (NR)."),
+	column.Field("base_stations", texts, func(a *wea.AreaLists) *[]string { return &a.Nodes },
+		"The base stations that it is for, where it names several."),
 	column.Field("empty_base_stations", texts, func(a *wea.AreaLists) *[]string { return &a.Empty },
 		"Base stations reported as broadcasting nothing."),
 )

@@ -135,7 +135,7 @@ func timelineView() view {
 		{"alert_id", "VARCHAR", "Joins `alerts`; null for a message that belongs to none."},
 		{"alert", "VARCHAR", "The alert's CMAC message number."},
 		{"language", "VARCHAR", "en or es, where the message concerns one."},
-		{"protocol", "VARCHAR", "cap, cmac, supplement, cbem, sbcap, cbsp, sabp, s1ap, ngap or air."},
+		{"protocol", "VARCHAR", "cap, cmac, supplement, cbem, sbcap, n50, cbsp, sabp, s1ap, ngap or air."},
 		{"kind", "VARCHAR", "The message's type or kind."},
 		{"number", "VARCHAR", "A CMAC or CBEM message's own number."},
 		{"message_id", "BIGINT", "The cell broadcast message identifier."},

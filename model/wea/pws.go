@@ -1,6 +1,9 @@
 package wea
 
-import "time"
+import (
+	"strconv"
+	"time"
+)
 
 // PWS is one sighting of a message past the CBC.
 type PWS struct {
@@ -31,13 +34,16 @@ const (
 	FieldDataAvailable // a restart that kept its messages
 	FieldRefused       // a failure outcome, or a cause other than "accepted"
 	FieldPartial       // heard with pages or segments missing
+	Field5GS           // a write or stop for an AMF, so that an LTE one is for ng-eNBs; its tracking areas have Radio NR
+	FieldEmergency     // a CBSP write, restart or failure that concerns ETWS's primary notification, not CBS messages
+	FieldRedirected    // a request that an AMF sent elsewhere and so never acted on, and the answer that did so
 )
 
 // PDU is the content of a message past the CBC. Sightings of the same bytes share one, so it is never changed.
 type PDU struct {
 	Protocol Protocol
 	Kind     Kind
-	Radio    Radio // NR on SBc-AP with the 5G extensions; zero when unknown
+	Radio    Radio // of the cells that it is for or about, which behind a 5G core may be LTE; zero when unknown
 	Cause    uint8
 	// Key is the identifier and serial number: the new one of a write, the old one of a stop.
 	Key
@@ -53,6 +59,8 @@ type PDU struct {
 	Cells []Cell
 	// Areas is nil unless the message has one of its lists.
 	Areas *AreaLists
+	// Problem is what an AMF said beside its HTTP status: why it refused, or where it redirected to.
+	Problem string
 	// Defects say what is wrong with a message that could be read all the same.
 	Defects []string
 	// Raw is the encoded message, or for a log of decoded fields the record's text.
@@ -82,7 +90,8 @@ type AreaLists struct {
 	Emergency []uint32       // a warning area given as emergency area IDs
 	Unknown   []TrackingArea // tracking areas that a response does not know
 	Failed    []FailedCell   // a response's failure list
-	Node      string         // the one base station that the message is for or from, as "311-435 eNB 5000"
+	Node      string         // the one base station that the message is for or from, named as BaseStation does
+	Nodes     []string       // in place of Node, where a request on N50 is for several
 	Empty     []string       // base stations that an indication reports as broadcasting nothing
 }
 
@@ -134,6 +143,16 @@ var (
 	}
 )
 
+// CauseOfStatus is N50's cause for an HTTP status other than success: the status less 300, to fit an octet.
+func CauseOfStatus(status int) uint8 {
+	if status <= 300 || status >= 300+otherStatus {
+		return otherStatus
+	}
+	return uint8(status - 300)
+}
+
+const otherStatus = 255
+
 // CauseName gives a cause code of the protocol in words, or "unknown cause".
 func (p Protocol) CauseName(cause uint8) string {
 	var names []string
@@ -144,6 +163,10 @@ func (p Protocol) CauseName(cause uint8) string {
 		names = sabpCauses
 	case ProtocolCBSP:
 		names = cbspCauses
+	case ProtocolN50:
+		if names = sbcapCauses[:1]; cause != 0 && cause != otherStatus {
+			return "HTTP status " + strconv.Itoa(300+int(cause))
+		}
 	}
 	if int(cause) < len(names) {
 		return names[cause]

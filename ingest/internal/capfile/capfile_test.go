@@ -145,14 +145,14 @@ func TestWhatIsKept(t *testing.T) {
 func TestDamageIsNamedAndTheRestIsRead(t *testing.T) {
 	line := femaXML("b")
 	for want, text := range map[string]string{
-		"a:1; c:3; f:2: a CAP message is cut short":              weaXML("a") + "\n" + weaXML("b")[:200] + "\n" + weaXML("c"),
-		"a:1; d:3; f:2: a CAP message is cut short":              femaXML("a") + "\n" + line[:200] + "\n" + femaXML("d"),
-		"a:1; e:3; f:2: a CAP message is cut short":              femaXML("a") + "\n" + line[:len(line)-1] + "\n" + femaXML("e"),
-		"a:1; f: the listing is cut short: download it again":    `{"features":[` + feature("a") + ",",
-		"c:1; f:1: a CAP message cannot be read: XML syntax":     strings.Replace(weaXML("a"), "</event>", "", 1) + weaXML("c"),
-		`f:1: the CAP message "a" has the sent time "noon"`:      strings.Replace(weaXML("a"), sentTime, "noon", 1),
-		"a:1; f:2: a CAP message cannot be read: it has no":      femaXML("a") + "\n" + `{"error":"too many requests"}`,
-		"f: it is an index of CAP messages":                      `<feed xmlns:cap="urn:oasis:names:tc:emergency:cap:1.2"><entry><cap:msgType>Alert</cap:msgType></entry></feed>`,
+		"a:1; c:3; f:2: a CAP message is cut short":             weaXML("a") + "\n" + weaXML("b")[:200] + "\n" + weaXML("c"),
+		"a:1; d:3; f:2: a CAP message is cut short":             femaXML("a") + "\n" + line[:200] + "\n" + femaXML("d"),
+		"a:1; e:3; f:2: a CAP message is cut short":             femaXML("a") + "\n" + line[:len(line)-1] + "\n" + femaXML("e"),
+		"a:1; f: the listing is cut short: download it again":   `{"features":[` + feature("a") + ",",
+		"c:1; f:1: a CAP message cannot be read: XML syntax":    strings.Replace(weaXML("a"), "</event>", "", 1) + weaXML("c"),
+		`f:1: the CAP message "a" has the sent time "noon"`:     strings.Replace(weaXML("a"), sentTime, "noon", 1),
+		"a:1; f:2: a CAP message cannot be read: it has no":     femaXML("a") + "\n" + `{"error":"too many requests"}`,
+		"f: it is an index of CAP messages":                     `<feed xmlns:cap="urn:oasis:names:tc:emergency:cap:1.2"><entry><cap:msgType>Alert</cap:msgType></entry></feed>`,
 		"c:2; f:1: a CAP message is longer than the limit of 8": `{"originalMessage":"urn:oasis:names:tc:emergency:cap:1.2` + strings.Repeat("x", 2*maxRecord) + "\"}\n" + femaXML("c"),
 	} {
 		if got := summary(read(t, text)); !strings.HasPrefix(got, want) {

@@ -76,7 +76,7 @@ func (c sctpHandler) classify(h *sctp.Half, link wea.Protocol, ppid uint32, head
 	if link != 0 {
 		h.Link, h.Peer.Link, c.links[link] = link, link, true
 		if linkOfPort(&h.Path) == 0 && len(c.listeners) < maxServers {
-			c.listeners[endpoint{h.Src, h.SrcPort}], c.listeners[endpoint{h.Dst, h.DstPort}] = link, link
+			c.listeners[listening(&h.Path, false)], c.listeners[listening(&h.Peer.Path, false)] = link, link
 		}
 	}
 	return link
@@ -87,7 +87,7 @@ func (c sctpHandler) link(h *sctp.Half) wea.Protocol {
 	if h.Link != 0 || h.Foreign {
 		return h.Link
 	}
-	return cmp.Or(linkOfPort(&h.Path), c.listeners[endpoint{h.Dst, h.DstPort}], c.listeners[endpoint{h.Src, h.SrcPort}])
+	return cmp.Or(linkOfPort(&h.Path), c.listeners[listening(&h.Path, false)], c.listeners[listening(&h.Peer.Path, false)])
 }
 
 func (c sctpHandler) Message(h *sctp.Half, message []byte, at flow.Stamp) {

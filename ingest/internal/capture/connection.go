@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"auditor/ingest/internal/flow"
+	"auditor/ingest/internal/http2"
 	"auditor/ingest/internal/pdu"
 	"auditor/ingest/internal/sctp"
 	"auditor/ingest/internal/tcp"
@@ -27,6 +28,16 @@ const (
 type endpoint struct {
 	address flow.Address
 	port    uint16
+	// client is set for N50, since an AMF serves all its other consumers on the same port.
+	client flow.Address
+}
+
+// listening is the endpoint that sends along a path, for all its clients or for the path's alone.
+func listening(path *flow.Path, oneClient bool) endpoint {
+	if oneClient {
+		return endpoint{path.Src, path.SrcPort, path.Dst}
+	}
+	return endpoint{address: path.Src, port: path.SrcPort}
 }
 
 // streamState is what the connections of a capture share.
@@ -53,6 +64,7 @@ type connection struct {
 
 	text   web.Conversation
 	frames [2]framer
+	mux    *multiplexed // once it has shown HTTP/2
 }
 
 // loss waits for the end of the connection, when it is known whether the connection is one of our links.
@@ -94,13 +106,15 @@ func (k *connection) Data(side int, b []byte, at flow.Stamp) {
 		k.frames[side].inStep = true
 	}
 	k.sent[side] = at
-	if k.link == 0 && !k.tls {
-		k.classify(b)
+	if k.link == 0 && !k.tls && k.mux == nil {
+		k.classify(side, b)
 	}
 	switch binary := cmp.Or(k.link, k.hint); {
 	case k.tls:
 		k.encrypted++
-	case binary.FromCBC():
+	case k.mux != nil:
+		k.mux.Write(side, b, at)
+	case framed(binary):
 		if k.frames[side].write(&k.output, binary, k.side(side), b, at) && k.link == 0 {
 			k.setLink(binary)
 		}
@@ -110,12 +124,15 @@ func (k *connection) Data(side int, b []byte, at flow.Stamp) {
 	k.account(at)
 }
 
-func (k *connection) classify(b []byte) {
+func (k *connection) classify(side int, b []byte) {
 	// CBSP's port is also one that Linux gives to clients, so content decides.
 	if k.hint != 0 && web.Opens(b) {
 		k.hint = 0
 	}
-	if link := xmlmsg.Link(b); link != 0 {
+	if k.opensHTTP2(side, b) {
+		k.hint, k.mux = 0, newMultiplexed(k)
+		k.text.Release()
+	} else if link := xmlmsg.Link(b); link != 0 {
 		k.setLink(link)
 	} else if k.tls = isTLS(b) && k.opensTLS(b); k.tls {
 		k.hint = 0
@@ -125,6 +142,12 @@ func (k *connection) classify(b []byte) {
 			k.setLink(link)
 		}
 	}
+}
+
+// opensHTTP2 takes care over SABP and binary bodies, which may also start with a zero.
+func (k *connection) opensHTTP2(side int, b []byte) bool {
+	return (b[0] == 'P' || b[0] == 0 && k.hint != wea.ProtocolSABP && !k.text.InMessage(side)) && http2.Opens(b) &&
+		pdu.Guess(b, wea.ProtocolSABP) == 0
 }
 
 // isTLS reports whether b starts like a record of TLS or DTLS.
@@ -143,14 +166,19 @@ func (k *connection) setLink(link wea.Protocol) {
 	for i := range k.conn.Sides {
 		// Where the handshake was missed, either end may be the server.
 		if s := &k.conn.Sides[i]; !k.conn.Sides[1-i].Server && len(k.streams.servers) < maxServers {
-			k.streams.servers[endpoint{s.Src, s.SrcPort}] = link
+			k.streams.servers[listening(&s.Path, link == wea.ProtocolN50)] = link
 		}
 	}
 }
 
 // account keeps the memory of all connections within bounds.
 func (k *connection) account(at flow.Stamp) {
-	size := func() int { return k.text.Size() + k.frames[0].size() + k.frames[1].size() }
+	size := func() int {
+		if k.mux != nil {
+			return k.mux.Size()
+		}
+		return k.text.Size() + k.frames[0].size() + k.frames[1].size()
+	}
 	now := size()
 	if held := k.streams.held + now - k.size; now > k.size && (held > maxHeld || held > maxHeldByOthers && !k.Wanted()) {
 		if k.link != 0 {
@@ -158,6 +186,9 @@ func (k *connection) account(at flow.Stamp) {
 		}
 		k.text.Release()
 		k.frames = [2]framer{{passed: true}, {passed: true}}
+		if k.mux != nil {
+			k.mux = newMultiplexed(k)
+		}
 		now = size()
 	}
 	k.streams.held, k.size = k.streams.held+now-k.size, now
@@ -168,7 +199,9 @@ func (k *connection) Lost(side int, g flow.Gap, cut bool) {
 	if g.To-g.From == 1 && !cut && !k.text.InMessage(side) && len(k.frames[side].buf) == 0 {
 		return
 	}
-	k.text.Break(side)
+	if k.text.Break(side); k.mux != nil {
+		k.mux.Break(side)
+	}
 	k.frames[side].drop(&k.output, cmp.Or(k.link, k.hint), k.framedEnds(side))
 	switch n := len(k.losses); {
 	case g.Early, k.tls:
@@ -188,7 +221,9 @@ func (k *connection) framedEnds(side int) *flow.Ends {
 }
 
 func (k *connection) End(side int) {
-	k.text.End(side)
+	if k.text.End(side); k.mux != nil {
+		k.mux.Stop(side, "the connection closed inside it", k.sent[side])
+	}
 	f := &k.frames[side]
 	if f.inStep && len(f.buf) > 0 && k.link != 0 {
 		k.Unreadable(side, "the connection closed inside a message on the "+k.link.Title()+" link", k.sent[side])
@@ -206,7 +241,7 @@ func (k *connection) finalLink() wea.Protocol {
 		if k.conn.Sides[1-i].Server {
 			continue
 		}
-		if link := k.streams.servers[endpoint{s.Src, s.SrcPort}]; link != 0 {
+		if link := cmp.Or(k.streams.servers[listening(&s.Path, false)], k.streams.servers[listening(&s.Path, true)]); link != 0 {
 			return link
 		}
 		silent := k.sent == [2]flow.Stamp{} && s.DstPort >= 1024
@@ -219,7 +254,9 @@ func (k *connection) finalLink() wea.Protocol {
 
 func (k *connection) Close() {
 	for side := range k.conn.Sides {
-		k.text.Stop(side)
+		if k.text.Stop(side); k.mux != nil {
+			k.mux.Stop(side, "the capture or the connection ends inside it", k.sent[side])
+		}
 		if !k.frames[side].inStep {
 			k.frames[side].salvage(&k.output, cmp.Or(k.link, k.hint), k.framedEnds(side))
 		}
@@ -256,7 +293,7 @@ func (k *connection) closeSide(link wea.Protocol, side int) {
 	s, f := &k.conn.Sides[side], &k.frames[side]
 	head, headAt := k.text.Head(side)
 	tail, unfinished := k.text.Tail(side), k.text.InDocument(side)
-	if link.FromCBC() {
+	if framed(link) {
 		head, headAt = f.head, f.headAt
 		tail, unfinished = f.buf, f.inStep && len(f.buf) > 0
 	}

@@ -176,7 +176,7 @@ func (s *session) troubles() (found []trouble) {
 		t.cause += " aborted the association"
 	case !s.stream:
 		t.cause += " shut the association down"
-	case ending == flow.Abort && (s.link == wea.ProtocolCBSP || s.link == wea.ProtocolSABP):
+	case ending == flow.Abort && framed(s.link):
 		t.cause += " reset the connection"
 	default:
 		// HTTP's connections are made when needed and often end in a reset, so only a failure to connect tells.

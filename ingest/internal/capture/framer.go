@@ -8,6 +8,9 @@ import (
 	"auditor/model/wea"
 )
 
+// framed reports whether a link on TCP has binary messages, one after another.
+func framed(link wea.Protocol) bool { return link == wea.ProtocolCBSP || link == wea.ProtocolSABP }
+
 // framer cuts one direction of a CBSP or SABP connection into messages.
 type framer struct {
 	buf   []byte

@@ -150,7 +150,7 @@ func (j *joiner) mendStream(tail, head *edge, overlap int) {
 	}
 	b, at := slices.Concat(tail.pieces[t].Data, head.pieces[h].Data[overlap:]), head.pieces[h].At
 	var unfinished bool
-	if head.link.FromCBC() {
+	if framed(head.link) {
 		var f framer
 		unfinished = !f.write(&j.output, head.link, j.ends, b, at) && len(f.buf) > 0
 	} else {

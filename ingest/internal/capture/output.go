@@ -88,16 +88,19 @@ func (o *output) decode(p wea.Protocol, b []byte, ends *flow.Ends, at flow.Stamp
 		o.unreadable(p, ends, err.Error(), at)
 		return false
 	}
-	if m == nil {
-		return true
+	if m != nil {
+		o.sight(m, ends, at)
 	}
+	return true
+}
+
+func (o *output) sight(m *wea.PDU, ends *flow.Ends, at flow.Stamp) {
 	last := len(o.sightings) - 1
 	if last < 0 || len(o.sightings[last]) == cap(o.sightings[last]) {
 		last++
 		o.sightings = append(o.sightings, make([]sighting, 0, 64<<min(last, 8)))
 	}
 	o.sightings[last] = append(o.sightings[last], sighting{at, ends, m})
-	return true
 }
 
 func (o *output) problem(at flow.Stamp, cause string) {

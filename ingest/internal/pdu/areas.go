@@ -1,8 +1,6 @@
 package pdu
 
 import (
-	"strconv"
-
 	"auditor/ingest/internal/per"
 	"auditor/model/wea"
 )
@@ -207,11 +205,12 @@ func lteResult(name string, counted bool) *element {
 }
 
 // globalNode reads a PLMN and a node's identity, and names the node.
-func globalNode(r *per.Reader, kind string, readID func(*per.Reader) uint64) string {
+func globalNode(r *per.Reader, kind wea.StationKind, readID func(*per.Reader) (id uint64, bits int)) string {
 	s := begin(r)
-	network, id := plmn(r), readID(r)
+	network := plmn(r)
+	id, bits := readID(r)
 	s.end(r)
-	return network.String() + " " + kind + " " + strconv.FormatUint(id, 10)
+	return wea.BaseStation{PLMN: network, Kind: kind, ID: uint32(id), Bits: bits}.String()
 }
 
 func bitString(r *per.Reader, width int) uint64 {
@@ -219,23 +218,25 @@ func bitString(r *per.Reader, width int) uint64 {
 	return r.Bits(width)
 }
 
-func enbID(r *per.Reader) uint64 {
+func sized(r *per.Reader, bits int) (uint64, int) { return bitString(r, bits), bits }
+
+func enbID(r *per.Reader) (id uint64, bits int) {
 	if !r.Bool() {
-		return bitString(r, [...]int{20, 28}[r.Bits(1)])
+		return sized(r, [...]int{20, 28}[r.Bits(1)])
 	}
 	index, value := r.Small(), r.Open()
-	if index > 1 || value.Left() < 3 {
+	if index > 1 || value.Left() != 3 {
 		r.Fail(unknownAlternative)
-		return 0
+		return 0, 0
 	}
-	return value.Bits([...]int{18, 21}[index])
+	return sized(&value, [...]int{18, 21}[index])
 }
 
 // gnbID serves both protocols: SBc-AP's extension bit and NGAP's second alternative are coded alike.
-func gnbID(r *per.Reader) uint64 {
+func gnbID(r *per.Reader) (id uint64, bits int) {
 	rootChoice(r, 0)
-	return bitString(r, r.Int(22, 32))
+	return sized(r, r.Int(22, 32))
 }
 
-func globalENB(r *per.Reader) string { return globalNode(r, "eNB", enbID) }
-func globalGNB(r *per.Reader) string { return globalNode(r, "gNB", gnbID) }
+func globalENB(r *per.Reader) string { return globalNode(r, wea.ENB, enbID) }
+func globalGNB(r *per.Reader) string { return globalNode(r, wea.GNB, gnbID) }

@@ -32,9 +32,11 @@ const (
 	cbspDCS         = 0x0c
 	cbspRecovery    = 0x0d
 	cbspMessageID   = 0x0e
+	cbspEmergency   = 0x0f
 	cbspWarningType = 0x10
 	cbspSecurity    = 0x11
 	cbspPages       = 0x13
+	cbspMessageType = 0x16
 )
 
 const cbspVariable = -1
@@ -60,14 +62,14 @@ var cbspElements = [256]struct {
 	cbspDCS:         {1, wea.FieldDCS, "data coding scheme"},
 	cbspRecovery:    {1, 0, "recovery indication"},
 	cbspMessageID:   {2, wea.FieldMessageID, "message identifier"},
-	0x0f:            {1, 0, "emergency indicator"},
+	cbspEmergency:   {1, wea.FieldEmergency, "emergency indicator"},
 	cbspWarningType: {2, wea.FieldWarningType, "warning type"},
 	cbspSecurity:    {50, wea.FieldSecurity, "security information"},
 	0x12:            {1, 0, "channel indicator"},
 	cbspPages:       {1, 0, "number of pages"},
 	0x14:            {1, 0, "schedule period"},
 	0x15:            {1, 0, "number of reserved slots"},
-	0x16:            {1, 0, "broadcast message type"},
+	cbspMessageType: {1, 0, "broadcast message type"},
 	0x17:            {1, 0, "warning period"},
 	0x18:            {1, 0, "keep-alive period"},
 }
@@ -196,6 +198,10 @@ func (m *message) readCBSPElement(id byte, v []byte) {
 	case cbspRecovery:
 		if v[0]&15 == 0 {
 			m.Present |= wea.FieldDataAvailable
+		}
+	case cbspMessageType:
+		if v[0]&15 == 1 {
+			m.Present |= wea.FieldEmergency
 		}
 	case cbspCellList:
 		m.checkList(id, m.cbspCells(v, 0))

@@ -52,7 +52,7 @@ func period(low, high int) *element {
 }
 
 func area(name string, read func(*message, *per.Reader)) *element {
-	return &element{name: name, field: wea.FieldArea, read: read}
+	return &element{name: name, field: wea.FieldArea, read: read, places: true}
 }
 
 func cellList(name string, radio wea.Radio, most int) *element {
@@ -64,7 +64,7 @@ func routingList(name string, radio wea.Radio, most int) *element {
 }
 
 func node(read func(*per.Reader) string) *element {
-	return &element{name: "base station identity", read: func(m *message, r *per.Reader) {
+	return &element{name: "base station identity", places: true, read: func(m *message, r *per.Reader) {
 		if name := read(r); r.OK() {
 			m.lists().Node = name
 		}

@@ -1,6 +1,7 @@
 package pdu
 
 import (
+	"fmt"
 	"math/bits"
 
 	"auditor/ingest/internal/per"
@@ -42,7 +43,9 @@ type element struct {
 	name  string
 	field wea.Field
 	read  func(*message, *per.Reader) // nil for a flag
-	radio wea.Radio                   // the radio that its presence implies, if any
+	// places says that it names cells, areas or nodes.
+	places bool
+	radio  wea.Radio // the radio that its presence implies, if any
 }
 
 func grammarOf(p wea.Protocol) *grammar {
@@ -100,10 +103,8 @@ func (m *message) readPER(g *grammar, b []byte) error {
 	if left := r.Left() + body.Left(); left > 0 {
 		m.defect("%d octets follow the message", left)
 	}
-	// An SBc-AP request without the 5G extensions is for LTE. An answer without lists could be for either radio.
-	if m.Radio == 0 && (m.Kind == wea.Write || m.Kind == wea.Stop) {
-		m.Radio = wea.LTE
-	}
+	m.dropDummies()
+	m.settleRadio()
 	return nil
 }
 
@@ -154,20 +155,39 @@ func nextElement(container, value *per.Reader) (id int) {
 }
 
 func (m *message) readElement(e *element) {
-	cells := len(m.Cells)
+	cells, hadLists := len(m.Cells), m.Areas != nil
+	var lists wea.AreaLists
+	if hadLists {
+		lists = *m.Areas
+	}
 	if e.read != nil {
 		e.read(m, &m.value)
 	} else if m.value.Left() == 0 {
 		m.defect("the %s has an empty value", e.name)
 	}
 	m.Radio = max(m.Radio, e.radio)
-	if err := overrun(&m.value); err != nil {
-		m.defect("the %s is %v", e.name, err)
-		m.Unrecorded |= e.field
-		m.Cells = m.Cells[:cells]
+	switch left := m.value.Left(); {
+	case e.read == nil, left == 0:
+	case e.places:
+		// It was coded in some other way, so the networks and cells that were read from it are not there.
+		m.value.Fail(fmt.Sprintf("%d octets are left over", left))
+	default:
+		m.defect("%d octets are left over in the %s", left, e.name)
+	}
+	err := overrun(&m.value)
+	if err == nil {
+		m.Present |= e.field
 		return
 	}
-	m.Present |= e.field
+	m.defect("the %s is %v", e.name, err)
+	if m.Unrecorded |= e.field; e.places {
+		m.Unrecorded |= wea.FieldArea
+	}
+	if m.Cells = m.Cells[:cells]; hadLists {
+		*m.Areas = lists
+	} else {
+		m.Areas = nil
+	}
 }
 
 // diagnosesWarning reports whether an Error Indication's criticality diagnostics name a warning procedure.

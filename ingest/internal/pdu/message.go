@@ -23,6 +23,7 @@ type message struct {
 	data                []byte   // CB data
 	pages               [][]byte // CBSP's, which has no CB data
 	coordinates         []byte
+	selectsNR           bool // it has SBc-AP's RAT Selector
 	contentVoid         bool // SABP's content is only a filler
 }
 

@@ -83,10 +83,10 @@ func ngapRANNode(r *per.Reader) string {
 	case 0:
 		return globalGNB(r)
 	case 1:
-		return globalNode(r, "ng-eNB", func(r *per.Reader) uint64 { return bitString(r, [...]int{20, 18, 21}[ngapChoice(r, 2)]) })
+		return globalNode(r, wea.NgENB, func(r *per.Reader) (uint64, int) { return sized(r, [...]int{20, 18, 21}[ngapChoice(r, 2)]) })
 	}
-	return globalNode(r, "N3IWF", func(r *per.Reader) uint64 {
+	return globalNode(r, wea.N3IWF, func(r *per.Reader) (uint64, int) {
 		ngapChoice(r, 0)
-		return r.Bits(16)
+		return r.Bits(16), 16
 	})
 }

@@ -42,7 +42,10 @@ var sabp = grammar{
 		}),
 		19: warningType,
 		20: security,
-		21: {name: "content validity indicator", read: func(m *message, _ *per.Reader) { m.contentVoid = true }},
+		21: {name: "content validity indicator", read: func(m *message, r *per.Reader) {
+			m.contentVoid = true
+			r.Octets(r.Left())
+		}},
 	},
 }
 

@@ -44,7 +44,10 @@ var sbcap = grammar{
 		35: area("5GS warning area list", (*message).sbcap5GWarningArea).on(wea.NR),
 		36: node(sbcapRANNode).on(wea.NR),
 		37: node(globalGNB).on(wea.NR),
-		38: {name: "RAT selector", radio: wea.NR},
+		38: {name: "RAT selector", radio: wea.NR, read: func(m *message, r *per.Reader) {
+			m.selectsNR = true
+			r.Octets(r.Left())
+		}},
 		39: unknownAreas(wea.NR, 2048),
 		40: result5G("5GS scheduled area list", false),
 		41: result5G("5GS cancelled area list", true),
@@ -103,5 +106,5 @@ func sbcapRANNode(r *per.Reader) string {
 	if rootChoice(r, 1) == 0 {
 		return globalGNB(r)
 	}
-	return globalNode(r, "ng-eNB", enbID)
+	return globalNode(r, wea.NgENB, enbID)
 }

@@ -140,7 +140,7 @@ func (g *Reading) describe(untimed int) {
 	for _, m := range ev.PWS {
 		g.links[m.Protocol] = true
 	}
-	for link := wea.ProtocolCMAC; link <= wea.ProtocolAir; link++ {
+	for _, link := range wea.Links() {
 		if g.links[link] {
 			src.Links = append(src.Links, link)
 		}

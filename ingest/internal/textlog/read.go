@@ -49,7 +49,7 @@ type Reading struct {
 	ev    wea.Evidence
 	clock stamp.Clock
 	pulse pulse.Log
-	links [wea.ProtocolAir + 1]bool
+	links [1 << 8]bool // by protocol
 	notes []string
 	// exact are the times that phones gave in full, beside the drafts of their lines.
 	exact []stamp.Witness

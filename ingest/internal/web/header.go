@@ -81,6 +81,7 @@ const (
 	plain coding = iota
 	gzipped
 	deflated
+	utf16Text // which the body itself shows
 )
 
 // header is what matters of an HTTP header. Its slices point into the header's bytes.

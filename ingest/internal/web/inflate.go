@@ -18,11 +18,24 @@ const (
 
 // Inflater decompresses bodies for all the conversations of a capture. The zero value is ready.
 type Inflater struct {
-	in    bytes.Reader
-	gzip  gzip.Reader
-	flate io.ReadCloser
-	limit io.LimitedReader
-	out   bytes.Buffer
+	in     bytes.Reader
+	gzip   gzip.Reader
+	flate  io.ReadCloser
+	limit  io.LimitedReader
+	out    bytes.Buffer
+	narrow []byte
+}
+
+// decode gives a body that was not plain as UTF-8.
+func (f *Inflater) decode(c coding, b []byte) []byte {
+	if c != utf16Text {
+		b = f.inflate(c, b)
+	}
+	if !isUTF16(b) {
+		return b
+	}
+	f.narrow = appendUTF8(f.narrow[:0], b)
+	return f.narrow
 }
 
 // inflate returns as much of the body as can be read. A damaged one thus gives a document that is cut short.
@@ -33,11 +46,24 @@ func (f *Inflater) inflate(c coding, packed []byte) []byte {
 	f.out.Reset()
 	f.limit.N = lookAhead
 	_, err := f.out.ReadFrom(&f.limit)
-	if start, _ := xmlmsg.Start(f.out.Bytes()); start >= 0 && err == nil {
+	if start, _ := xmlmsg.Start(f.out.Bytes()); (start >= 0 || isUTF16(f.out.Bytes())) && err == nil {
 		f.limit.N = xmlmsg.MaxSize + lookAhead
 		_, _ = f.out.ReadFrom(&f.limit)
 	}
 	return f.out.Bytes()
+}
+
+// Plain is a whole body in UTF-8, inflated if it is gzip. It is b itself, or the caller's to keep.
+func (f *Inflater) Plain(b []byte) []byte {
+	if bytes.HasPrefix(b, []byte("\x1f\x8b")) {
+		if r := f.open(gzipped, b); r != nil {
+			b, _ = io.ReadAll(io.LimitReader(r, xmlmsg.MaxSize))
+		}
+	}
+	if isUTF16(b) {
+		return appendUTF8(nil, b)
+	}
+	return b
 }
 
 func (f *Inflater) open(c coding, packed []byte) io.Reader {

@@ -38,6 +38,7 @@ type stream struct {
 	header      []byte     // the header or chunk line so far
 	remaining   int64
 	coding      coding
+	bodyStarts  bool // no byte of the body has come
 	packed      []byte
 	scanner     scanner
 
@@ -224,6 +225,7 @@ func (s *stream) endLine() {
 
 func (s *stream) beginBody(h *header) {
 	s.c.HTTP, s.responds, s.coding, s.lastContent = true, h.status != 0, h.coding, s.at
+	s.bodyStarts = true
 	bodiless := h.bodiless()
 	switch {
 	case h.status == 0:
@@ -248,6 +250,10 @@ func (s *stream) beginBody(h *header) {
 
 // body consumes some of an HTTP body.
 func (s *stream) body(b []byte) int {
+	if s.coding == plain && s.bodyStarts && isUTF16(b) {
+		s.coding = utf16Text
+	}
+	s.bodyStarts = false
 	if s.coding == plain {
 		return s.content(b)
 	}
@@ -259,7 +265,7 @@ func (s *stream) body(b []byte) int {
 func (s *stream) endBody() {
 	s.state = seeking
 	if len(s.packed) > 0 {
-		s.contentAll(s.c.inflater.inflate(s.coding, s.packed))
+		s.contentAll(s.c.inflater.decode(s.coding, s.packed))
 		s.packed = emptied(s.packed)
 		s.endMessage()
 	}
