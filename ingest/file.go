@@ -69,6 +69,7 @@ func (r *run) readFile(f file) []*part {
 		id, _, err := whole.Finish()
 		whole.Close()
 		if err == nil && r.hasFile(f.path, id.Sum) {
+			r.foundFile(f.path, r.known.byFile[hex.EncodeToString(id.Sum[:])])
 			r.skipped.Add(1)
 			return nil
 		}
@@ -124,6 +125,7 @@ func (p *pass) member(m unpack.Member) {
 	// Hashing is much quicker than parsing, and a log that starts like a known one has most often just been compressed.
 	if mark, ok := c.HeadMark(); ok && p.file.regular && !p.second && len(p.known.byHead[mark]) > 0 {
 		if id, _, err := c.Finish(); err == nil && p.hasContent(m.Path, id.Sum) {
+			p.found(m.Path, p.known.bySum[id.Sum])
 			p.skipped.Add(1)
 		} else {
 			p.again = append(p.again, p.index)

@@ -26,6 +26,10 @@ type Options struct {
 	Stdin io.Reader
 	// Known is every source that earlier runs returned, with its Edges.
 	Known []*wea.Source
+	// Removed are sources, with their Edges, whose content is not to be read again.
+	Removed []*wea.Source
+	// Found, if set, is told each path at which a Known or Removed source is met. Its calls never overlap.
+	Found func(source *wea.Source, path string)
 	// Progress, if set, is told the bytes read so far. Its calls never overlap.
 	Progress func(done, total int64)
 }
@@ -53,6 +57,7 @@ func Read(ctx context.Context, paths []string, opt Options) (ev *wea.Evidence, s
 	if err := ctx.Err(); err != nil {
 		return nil, 0, err
 	}
+	parts = r.withoutRemoved(parts)
 	r.settleTimes(parts)
 	parts = r.keepNew(parts)
 

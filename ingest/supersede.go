@@ -69,6 +69,7 @@ func (r *run) succeed(p *part) bool {
 	}
 	agrees := old.Count <= p.memo.Count && digest(all[:old.Count]) == old.Digest
 	if agrees && old.Sum == p.memo.Sum && span(old.src) == span(p.src) && old.src.Format == p.src.Format {
+		r.found(p.src.Path, []*remembered{old})
 		return false
 	}
 	p.src.Supersedes, p.src.Reread = old.src.ID, !agrees

@@ -35,6 +35,8 @@ func AuditJSON(w io.Writer, a *store.Audit) error {
 	members(o, "stale_links", a.StaleLinks, func(s store.StaleLink) staleLinkJSON { return staleLinkJSON{s.Link.String(), stamp(s.Last)} })
 	members(o, "link_tests", a.LinkTests, linkTestsToJSON)
 	members(o, "sources", a.Sources, sourceToJSON)
+	members(o, "removed", a.Removals, removalToJSON)
+	members(o, "withdrawn", a.Withdrawn, findingToJSON)
 	members(o, "problems", a.Problems, problemToJSON)
 	member(o, "policy", policy)
 	member(o, "cells", cells)

@@ -32,6 +32,7 @@ func AuditText(w io.Writer, a *store.Audit, t Terminal, all bool) error {
 	p.latency()
 	p.findings()
 	p.waivers()
+	p.storeChanges()
 	p.hints()
 	return p.flush(w)
 }

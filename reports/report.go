@@ -331,6 +331,7 @@ func (w *author) provenance() {
 	if w.CellsFile != "" {
 		t.Add(doc.Say(w.CellsFile), doc.Quiet.In("inventory"), doc.Say(w.CellsSHA256))
 	}
+	w.storeChanges()
 	if w.Policy.File == "" {
 		w.say("No policy file was given, so the default policy applied.")
 	} else {

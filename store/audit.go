@@ -40,6 +40,10 @@ type Audit struct {
 	// OnlyNew says that what an earlier audit reported is left out, and Earlier counts the findings among that.
 	OnlyNew bool
 	Earlier int
+	// Withdrawn are errors and warnings that an earlier audit reported and that no longer stand. It needs OnlyNew.
+	Withdrawn []rules.Finding
+	// Removals are the files that were taken out of the store, whatever their time.
+	Removals []Removal
 	// StaleLinks are those that had evidence, and got no more from the files given to this run.
 	StaleLinks []StaleLink
 }
@@ -81,6 +85,10 @@ func (s *Store) Audit(ctx context.Context, policy *wea.Policy, scope Scope) (*Au
 	jobs, ctx := newJobs(ctx)
 	jobs.Go(func() error { return s.auditEvidence(ctx, a, span) })
 	jobs.Go(func() (err error) {
+		a.Removals, err = s.Removals(ctx)
+		return err
+	})
+	jobs.Go(func() (err error) {
 		a.LinkTests, err = linkTestTable.read(ctx, s, during(wea.Span{From: span.From.Truncate(day), To: span.To}, false), nil)
 		slices.SortFunc(a.LinkTests, func(x, y model.LinkTests) int { return cmp.Or(x.Day.Compare(y.Day), cmp.Compare(x.Gateway, y.Gateway)) })
 		return err
@@ -92,6 +100,9 @@ func (s *Store) Audit(ctx context.Context, policy *wea.Policy, scope Scope) (*Au
 		}
 		a.sift(findings, during(span, true), scope.Reported)
 		if a.OnlyNew {
+			if a.Withdrawn, err = s.withdrawn(ctx, during(span, true), findings, scope.Reported); err != nil {
+				return err
+			}
 			a.Alerts, err = s.newAlerts(ctx, span, scope.Reported, a.Findings)
 		} else {
 			a.Alerts, err = s.alerts(ctx, span)

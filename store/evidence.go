@@ -25,6 +25,7 @@ func (s *Store) readCatalog(ctx context.Context) (*catalog, error) {
 		return nil, err
 	}
 	c := (&catalog{}).with(&wea.Evidence{Sources: pointers(sources)})
+	c.rename(s.manifest)
 	if c.Holes, err = holeTable.read(ctx, s, everything, c.byID); err != nil {
 		return nil, err
 	}
@@ -62,6 +63,17 @@ func (c *catalog) copy() *wea.Evidence {
 	ev := &wea.Evidence{}
 	ev.Append(&c.Evidence)
 	return ev
+}
+
+// without is a copy that has nothing of some sources.
+func (c *catalog) without(gone map[string]bool) *wea.Evidence {
+	kept := c.copy()
+	kept.Sources = slices.DeleteFunc(kept.Sources, func(s *wea.Source) bool { return gone[s.ID] })
+	kept.Holes = slices.DeleteFunc(kept.Holes, func(h wea.Hole) bool { return gone[h.Source.ID] })
+	kept.Problems = slices.DeleteFunc(kept.Problems, func(p wea.Problem) bool { return gone[p.Source.ID] })
+	kept.Signs = slices.DeleteFunc(kept.Signs, func(s wea.Sign) bool { return gone[s.Source.ID] })
+	kept.Seams = slices.DeleteFunc(kept.Seams, func(s wea.Seam) bool { return gone[s.Before.ID] || gone[s.After.ID] })
+	return kept
 }
 
 func (c *catalog) settled() *wea.Evidence {

@@ -30,8 +30,10 @@ type manifest struct {
 	LastPDU    int64     `json:"last_pdu"`
 	Pruned     time.Time `json:"pruned_before,omitzero"`
 	// End is the time of the last thing in the evidence.
-	End      time.Time      `json:"end,omitzero"`
-	Basis    Basis          `json:"judged_by"`
+	End   time.Time `json:"end,omitzero"`
+	Basis Basis     `json:"judged_by"`
+	// Unjudged is the time whose results cite files by names that they no longer have.
+	Unjudged wea.Span       `json:"unjudged,omitzero"`
 	Sources  []listedSource `json:"sources"`
 	Segments []*segment     `json:"segments"`
 }
@@ -46,6 +48,9 @@ type listedSource struct {
 	Location string `json:"location,omitempty"`
 	// Now is the path of the latest source to supersede this one.
 	Now string `json:"now,omitempty"`
+	// Renamed and RenamedLocation say where its content was last seen, once its own name had gone.
+	Renamed         string `json:"renamed,omitempty"`
+	RenamedLocation string `json:"renamed_location,omitempty"`
 }
 
 // Basis is what stored results depend on, apart from the evidence.

@@ -61,12 +61,10 @@ func (c *catalog) since(t time.Time) (kept *wea.Evidence, gone map[string]bool) 
 	for _, source := range c.Sources {
 		gone[source.ID] = earlier(source.Current().Last)
 	}
-	kept = c.copy()
-	kept.Sources = slices.DeleteFunc(kept.Sources, func(s *wea.Source) bool { return gone[s.ID] })
-	kept.Holes = slices.DeleteFunc(kept.Holes, func(h wea.Hole) bool { return gone[h.Source.ID] || earlier(h.To) })
-	kept.Problems = slices.DeleteFunc(kept.Problems, func(p wea.Problem) bool { return gone[p.Source.ID] || earlier(p.Time) })
-	kept.Signs = slices.DeleteFunc(kept.Signs, func(s wea.Sign) bool { return gone[s.Source.ID] || earlier(s.To) })
-	kept.Seams = slices.DeleteFunc(kept.Seams, func(s wea.Seam) bool { return gone[s.Before.ID] || gone[s.After.ID] })
+	kept = c.without(gone)
+	kept.Holes = slices.DeleteFunc(kept.Holes, func(h wea.Hole) bool { return earlier(h.To) })
+	kept.Problems = slices.DeleteFunc(kept.Problems, func(p wea.Problem) bool { return earlier(p.Time) })
+	kept.Signs = slices.DeleteFunc(kept.Signs, func(s wea.Sign) bool { return earlier(s.To) })
 	for _, source := range kept.Sources {
 		delete(gone, source.ID)
 		if earlier(source.First) {

@@ -51,12 +51,18 @@ func (s *Store) Remember(ctx context.Context, earlier *Reported, a *Audit) error
 			add(mentionOf(&findings[i]))
 		}
 	}
-	if len(mentions) == 0 {
+	if len(mentions)+len(a.Withdrawn) == 0 {
 		return nil
 	}
 	c, err := s.begin(ctx)
 	if err != nil {
 		return err
+	}
+	defer c.abort()
+	if len(a.Withdrawn) > 0 {
+		if err := c.forget(a.Withdrawn); err != nil {
+			return err
+		}
 	}
 	reportedTable.writeAll(c, mentions)
 	return c.commit()

@@ -110,6 +110,7 @@ func fullStore(t *testing.T) *Store {
 	results, cells := fullResults(ev)
 	s := locked(t, t.TempDir())
 	u := must(s.Add(t.Context(), ev, Basis{Revision: "test", CellsFile: cells.File, CellsSHA256: cells.SHA256}, cells))
+	removalTable.writeAll(u.change, []Removal{{Source: *ev.Sources[0], Reason: "a test"}})
 	if err := u.Commit(Always, results); err != nil {
 		t.Fatal(err)
 	}

@@ -61,10 +61,13 @@ func Lock(dir string) (*Store, error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, fmt.Errorf("cannot make the store: %w", err)
 	}
-	s := &Store{dir: dir, lock: flock.New(filepath.Join(dir, lockName), flock.SetPermissions(0o666))}
-	locked, err := s.lock.TryLock()
-	if err == nil && !locked {
-		err = ErrBusy
+	s := &Store{dir: dir}
+	// NFS gives an exclusive lock only on a file that is open for writing. A local disk also does on another user's.
+	err := s.takeLock(os.O_RDWR)
+	if errors.Is(err, fs.ErrPermission) {
+		if again := s.takeLock(os.O_RDONLY); again == nil || errors.Is(again, ErrBusy) {
+			err = again
+		}
 	}
 	if err == nil {
 		err = s.resume()
@@ -73,6 +76,15 @@ func Lock(dir string) (*Store, error) {
 		return nil, errors.Join(fmt.Errorf("cannot write to the store %s: %w", dir, err), s.Close())
 	}
 	return s, nil
+}
+
+func (s *Store) takeLock(mode int) error {
+	s.lock = flock.New(s.path(lockName), flock.SetPermissions(0o666), flock.SetFlag(os.O_CREATE|mode))
+	locked, err := s.lock.TryLock()
+	if err == nil && !locked {
+		return ErrBusy
+	}
+	return err
 }
 
 // isVacant reports whether a new store can be made in a folder without mixing with anything else.

@@ -36,7 +36,7 @@ var (
 	}
 	catalogTables = []layout{sourceTable.layout, holeTable.layout, problemTable.layout, seamTable.layout, signTable.layout}
 	allTables     = slices.Concat(messageTables, resultTables, catalogTables, []layout{
-		pduTable.layout, coverageTable.layout, cellTable.layout, reportedTable.layout,
+		pduTable.layout, coverageTable.layout, cellTable.layout, reportedTable.layout, withdrawnTable.layout, removalTable.layout,
 	})
 )
 

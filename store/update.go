@@ -69,8 +69,9 @@ func (s *Store) Add(ctx context.Context, fresh *wea.Evidence, basis Basis, cells
 	}
 	u.changed = Always
 	if s.manifest.Basis.Same(basis) && !extent(old.Sources).To.IsZero() {
-		u.changed = u.reach(old, fresh)
+		u.changed = u.reach(old, fresh).Including(c.next.Unjudged.From).Including(c.next.Unjudged.To)
 	}
+	c.next.Unjudged = wea.Span{}
 	return u, nil
 }
 
@@ -122,28 +123,28 @@ func locate(path string) string {
 	}
 }
 
-// setAside moves the messages of sources that have been read afresh out of the tables. Only prune deletes evidence.
+// setAside voids the messages of sources that have been read afresh.
 func (u *Update) setAside(fresh []*wea.Source) {
-	var span wea.Span
+	var void []*wea.Source
 	for _, source := range fresh {
 		if source.Reread {
-			for _, earlier := range u.catalog.ancestors(source) {
-				u.void[earlier.ID] = true
-				span = span.Including(earlier.First).Including(earlier.Last)
-			}
+			void = append(void, u.catalog.ancestors(source)...)
 		}
 	}
-	if len(u.void) == 0 {
-		return
+	for _, source := range void {
+		u.void[source.ID] = true
 	}
-	w := during(widen(span, day), true)
-	if slices.ContainsFunc(fresh, func(s *wea.Source) bool { return s.Reread && s.IsPublic() }) {
-		w = everything
+	if len(void) > 0 {
+		u.change.setAside(u.void, windowOf(void))
 	}
+}
+
+// setAside moves the messages of some sources out of the tables. Only prune deletes evidence.
+func (c *change) setAside(sources map[string]bool, w window) {
 	for _, l := range messageTables {
-		for _, seg := range u.change.retire(l.name, func(seg *segment) bool { return !seg.Void && w.touches(seg) }) {
+		for _, seg := range c.retire(l.name, func(seg *segment) bool { return !seg.Void && w.touches(seg) }) {
 			for _, void := range []bool{false, true} {
-				u.change.copyRows(l, []*segment{seg}, void, func(_ time.Time, source string) bool { return u.void[source] == void })
+				c.copyRows(l, []*segment{seg}, void, func(_ time.Time, source string) bool { return sources[source] == void })
 			}
 		}
 	}
@@ -249,6 +250,9 @@ func (u *Update) Evidence(ctx context.Context, span wea.Span) (*wea.Evidence, er
 // Commit replaces the stored results that are anchored in a span, or have no anchor, and makes the update last.
 func (u *Update) Commit(replace wea.Span, r Results) error {
 	c, w := u.change, during(replace, true)
+	if err := c.noteWithdrawn(w, r.Findings); err != nil {
+		return err
+	}
 	for _, l := range resultTables {
 		c.remove(l, w)
 	}

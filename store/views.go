@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -55,7 +56,7 @@ func views() []view {
 		messages(cmacTable.describe()), messages(supplementTable.describe()), messages(cbemTable.describe()), pwsView(),
 		messages(capTable.describe()),
 		sourcesView(), signsView(), plain(coverageTable.describe()), plain(linkTestTable.describe()), plain(cellTable.describe()),
-		plain(pduTable.describe()), plain(attributionTable.describe()),
+		plain(pduTable.describe()), plain(attributionTable.describe()), plain(removalTable.describe()),
 	}
 }
 
@@ -66,7 +67,7 @@ func plain(t Table) view {
 // messages gives a message the path at which it can now be found.
 func messages(t Table) view {
 	return view{Table: t, define: func(s *Store) string {
-		moved := s.superseded(func(l listedSource) bool { return l.Now != l.Path })
+		moved := s.paths(func(l listedSource) bool { return l.Renamed != "" || l.Now != "" && l.Now != l.Path })
 		if moved == "" {
 			return plain(t).define(s)
 		}
@@ -75,12 +76,14 @@ func messages(t Table) view {
 	}}
 }
 
-// superseded is a relation of the IDs and present paths of the superseded sources that pass a test, or empty.
-func (s *Store) superseded(test func(listedSource) bool) string {
+func isSuperseded(l listedSource) bool { return l.Now != "" }
+
+// paths is a relation of the IDs and present paths of the sources that pass a test, or empty.
+func (s *Store) paths(test func(listedSource) bool) string {
 	var ids, paths []string
 	for _, l := range s.manifest.Sources {
-		if l.Now != "" && test(l) {
-			ids, paths = append(ids, l.ID), append(paths, l.Now)
+		if test(l) {
+			ids, paths = append(ids, l.ID), append(paths, cmp.Or(l.Now, l.Renamed))
 		}
 	}
 	if len(ids) == 0 {
@@ -95,10 +98,10 @@ func sourcesView() view {
 	t.Columns = append(slices.Clone(t.Columns), Column{"superseded", "BOOLEAN", "Whether a later source has superseded this one."})
 	return view{Table: t, define: func(s *Store) string {
 		test := "false"
-		if old := s.superseded(func(listedSource) bool { return true }); old != "" {
+		if old := s.paths(isSuperseded); old != "" {
 			test = "source IN (SELECT id FROM " + old + " old(id, path))"
 		}
-		return fmt.Sprintf("SELECT %s, %s AS superseded FROM %s", stored.list(""), test, s.relation(stored))
+		return fmt.Sprintf("SELECT %s, %s AS superseded FROM (%s)", stored.list(""), test, messages(stored).define(s))
 	}}
 }
 
@@ -106,8 +109,8 @@ func sourcesView() view {
 func signsView() view {
 	t := signTable.describe()
 	return view{Table: t, define: func(s *Store) string {
-		all := plain(t).define(s)
-		if old := s.superseded(func(listedSource) bool { return true }); old != "" {
+		all := "FROM (" + messages(t).define(s) + ")"
+		if old := s.paths(isSuperseded); old != "" {
 			return all + " WHERE source NOT IN (SELECT id FROM " + old + " old(id, path))"
 		}
 		return all

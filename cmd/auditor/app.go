@@ -35,6 +35,7 @@ Exit status: 0 done; 1 findings at or above --fail-on; 2 could not run, or no me
 			rulesCommand(),
 			ingestCommand(),
 			verifyCommand(),
+			removeCommand(),
 			pruneCommand(),
 			generateCommand(),
 		},

@@ -25,8 +25,9 @@ type evidence struct {
 	// span is what --from and --to ask for; an end that was left open is zero.
 	span wea.Span
 
-	home     *store.Store // the first --store, or nil
-	writing  bool         // home is locked
+	home     *store.Store  // the first --store, or nil
+	found    []store.Found // the sources of home that the paths hold
+	writing  bool          // home is locked
 	opened   []*store.Store
 	replayed *model.Result // of all the evidence, if this run had to make it
 }
@@ -150,7 +151,7 @@ func (e *evidence) leaveHome() (err error) {
 func (e *evidence) addPaths(ctx context.Context) (err error) {
 	var known []*wea.Source
 	if e.home != nil && len(e.paths) > 0 {
-		if known, err = e.home.Known(ctx); err != nil {
+		if known, err = e.known(ctx); err != nil {
 			return err
 		}
 	}
@@ -158,14 +159,20 @@ func (e *evidence) addPaths(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
+	var renamed []store.Found
 	if e.home != nil {
 		e.compare(e.home)
-		if len(fresh.Sources)+len(fresh.Seams) == 0 && e.home.Basis().Same(e.basis) {
+		if renamed = e.home.Renamed(e.found, fresh.Sources); len(fresh.Sources)+len(fresh.Seams)+len(renamed) == 0 && e.home.Judged(e.basis) {
 			return nil
 		}
 	}
 	if !e.writing {
 		if err := e.leaveHome(); err != nil {
+			return err
+		}
+	}
+	if len(renamed) > 0 {
+		if err := e.store.Rename(ctx, renamed); err != nil {
 			return err
 		}
 	}
@@ -177,6 +184,23 @@ func (e *evidence) addPaths(ctx context.Context) (err error) {
 		e.noteProblems(all)
 	}
 	return err
+}
+
+// known gives the sources that the first store holds, and has the reading watch for those and for what was taken out.
+func (e *evidence) known(ctx context.Context) ([]*wea.Source, error) {
+	removals, err := e.home.Removals(ctx)
+	if err != nil {
+		return nil, err
+	}
+	e.options.Removed = store.Barred(removals)
+	e.options.Found = func(source *wea.Source, path string) {
+		if slices.Contains(e.options.Removed, source) {
+			warn("%s is passed over, as it was taken out of the store; `auditor remove --undo` lets it back in", path)
+		} else {
+			e.found = append(e.found, store.Found{Source: source, Path: path})
+		}
+	}
+	return e.home.Known(ctx)
 }
 
 func (e *evidence) addStore(ctx context.Context, other *store.Store) error {

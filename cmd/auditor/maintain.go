@@ -54,6 +54,23 @@ func storeFlag() cli.Flag {
 	return &cli.StringSliceFlag{Name: "store", KeepSpace: true, Usage: "the store in `DIR`"}
 }
 
+// openToMaintain locks the one store of a command, to be judged by its own policy and inventory.
+func openToMaintain(c *cli.Context) (*evidence, error) {
+	e := &evidence{}
+	err := e.readFlags(c, nil)
+	if err == nil {
+		err = e.openHome(c.StringSlice("store")[0], write)
+	}
+	if err == nil {
+		err = e.inherit(e.home, true)
+	}
+	if err != nil {
+		e.close()
+		return nil, err
+	}
+	return e, nil
+}
+
 func verifyCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "verify",
@@ -126,17 +143,11 @@ func runPrune(c *cli.Context) error {
 		return fmt.Errorf("%s is within the 12 months for which alert logs must be kept; give %s or earlier, or add --force",
 			c.String("before"), limit.Format(time.DateOnly))
 	}
-	e := &evidence{}
+	e, err := openToMaintain(c)
+	if err != nil {
+		return err
+	}
 	defer e.close()
-	if err := e.readFlags(c, nil); err != nil {
-		return err
-	}
-	if err := e.openHome(c.StringSlice("store")[0], write); err != nil {
-		return err
-	}
-	if err := e.inherit(e.home, true); err != nil {
-		return err
-	}
 	messages, sources, err := e.store.Prune(c.Context, before)
 	if err != nil {
 		return err
