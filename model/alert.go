@@ -3,6 +3,9 @@ package model
 import (
 	"time"
 
+	"auditor/model/internal/reference"
+	"auditor/model/internal/trace"
+	"auditor/model/internal/verdict"
 	"auditor/model/wea"
 )
 
@@ -49,17 +52,17 @@ const (
 )
 
 // State is where a broadcast stands at the end of the evidence.
-type State string
+type State = verdict.State
 
-// The states.
+// The states. Stopped is by a stop that nothing had asked for.
 const (
-	OnAir        State = "on-air"
-	Expired      State = "expired"
-	Cancelled    State = "cancelled"
-	Superseded   State = "superseded"
-	Stopped      State = "stopped" // by a stop that nothing had asked for
-	NotBroadcast State = "not-broadcast"
-	NotObserved  State = "not-observed"
+	OnAir        = verdict.OnAir
+	Expired      = verdict.Expired
+	Cancelled    = verdict.Cancelled
+	Superseded   = verdict.Superseded
+	Stopped      = verdict.Stopped
+	NotBroadcast = verdict.NotBroadcast
+	NotObserved  = verdict.NotObserved
 )
 
 // Broadcast is the outcome of an alert in one language that was owed or sent.
@@ -125,39 +128,31 @@ type Latency struct {
 }
 
 // Confidence is how sure a match between two messages is.
-type Confidence string
+type Confidence = trace.Confidence
 
-// The confidences, surest first.
+// The confidences: all agrees, a look-alike agreed too, one thing is wrong, or more than one is.
 const (
-	Exact     Confidence = "exact"     // everything that could be compared agrees, and nothing else fits as well
-	Ordered   Confidence = "ordered"   // it agrees, but so did a look-alike: time and order decided
-	Probable  Confidence = "probable"  // one thing is wrong
-	Uncertain Confidence = "uncertain" // more than one thing is wrong
+	Exact     = trace.Exact
+	Ordered   = trace.Ordered
+	Probable  = trace.Probable
+	Uncertain = trace.Uncertain
 )
 
 // Outcome is what a reference handset does with a broadcast.
-type Outcome string
+type Outcome = reference.Outcome
 
 // The outcomes. An empty one means that no broadcast was seen.
 const (
-	Shown           Outcome = "shown"
-	ShownTwice      Outcome = "shown-twice"
-	WrongLanguage   Outcome = "discarded-language"
-	OffByDefault    Outcome = "discarded-settings"
-	Duplicate       Outcome = "dropped-duplicate"
-	DuplicateNearby Outcome = "dropped-in-same-area" // a scope narrower than the network
+	Shown           = reference.Shown
+	ShownTwice      = reference.ShownTwice
+	WrongLanguage   = reference.WrongLanguage
+	OffByDefault    = reference.OffByDefault
+	Duplicate       = reference.Duplicate
+	DuplicateNearby = reference.DuplicateNearby
 )
 
 // Reach counts the cells of one radio that a broadcast was meant for and got to.
-type Reach struct {
-	Radio wea.Radio
-	// Observed says that the evidence covers the radio; without it only InArea means anything.
-	Observed                                       bool
-	InArea, Targeted, Confirmed, Failed, Restarted int
-	// HalfConfirmed and AllConfirmed run from the alert's receipt until that share of the targeted cells had
-	// confirmed. They are nil if it never did.
-	HalfConfirmed, AllConfirmed *time.Duration
-}
+type Reach = trace.Reach
 
 // Attribution ties one message to its alert.
 type Attribution struct {
@@ -173,6 +168,8 @@ type Coverage struct {
 	Hole  bool
 	Cause string   // of a hole
 	Files []string // a folder stands for its one-message files
+	// Inferred says that a hole is shown by the messages around it, as by a jump in their numbers.
+	Inferred bool
 }
 
 // LinkTests sums up one federal gateway's link tests on one UTC day.

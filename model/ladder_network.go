@@ -2,19 +2,23 @@ package model
 
 import (
 	"fmt"
-	"slices"
 	"time"
 
+	"auditor/internal/tuning"
+	"auditor/model/internal/cells"
+	"auditor/model/internal/set"
+	"auditor/model/internal/trace"
+	"auditor/model/internal/verdict"
 	"auditor/model/wea"
 )
 
 // rungs folds the same message to many nodes into one step.
 type rungs struct {
 	*ladder
-	language wea.Language
-	open     map[rungKey]int // the index of the step
-	last     map[rungKey]time.Time
-	nodes    map[rungNode]bool
+	d     *Delivery
+	open  map[rungKey]int // the index of the step
+	last  map[rungKey]time.Time
+	nodes map[rungNode]bool
 }
 
 type rungKey struct {
@@ -31,7 +35,7 @@ type rungNode struct {
 const mostEvidence = 4
 
 func (g *rungs) fold(m *wea.PWS, node string, gap time.Duration, s Step) {
-	s.Protocol, s.Language = m.Protocol, g.language
+	s.Protocol, s.Language = m.Protocol, g.d.Language
 	s.From, s.To = CBC, Core
 	switch {
 	case m.Protocol == wea.ProtocolAir:
@@ -39,7 +43,7 @@ func (g *rungs) fold(m *wea.PWS, node string, gap time.Duration, s Step) {
 	case m.Protocol.ToBaseStation():
 		s.From, s.To = Core, BaseStation
 	}
-	lacking := s.Verdict == Missing || s.Verdict == Unseen
+	lacking := s.Reason != ""
 	if request := m.Kind == wea.Write || m.Kind == wea.Stop || m.Kind == wea.Heard; request == lacking {
 		s.From, s.To = s.To, s.From
 	}
@@ -59,25 +63,24 @@ func (g *rungs) fold(m *wea.PWS, node string, gap time.Duration, s Step) {
 	}
 }
 
-func (l *ladder) network(d *Delivery) {
-	g := &rungs{l, d.Language, map[rungKey]int{}, map[rungKey]time.Time{}, map[rungNode]bool{}}
-	if accepted := d.Accepted(); len(d.Transmissions) == 0 && (len(accepted) > 0 || d.Owed() && !l.Has(wea.ProtocolCBEM)) {
-		due := d.Alert.First.Time
-		if len(accepted) > 0 {
-			due = accepted[0].Start()
-			if ack := accepted[0].Reply(wea.TypeAck); ack != nil {
-				due = later(due, ack.Time)
-			}
-		}
-		l.lack(due, l.provenSilent(d), Step{
-			From: CBC, To: Core, Protocol: wea.ProtocolSBcAP, Language: d.Language, Name: "Write", Expected: fmt.Sprint(d.messageID()),
-		})
+func (l *ladder) network(d *Delivery, verdicts *verdict.Steps) {
+	g := &rungs{l, d, map[rungKey]int{}, map[rungKey]time.Time{}, map[rungNode]bool{}}
+	lacking := func(r Ruling, from, to Party, name, expected string) {
+		l.lack(r, Step{From: from, To: to, Protocol: r.Link, Language: d.Language, Name: name, Expected: expected, Nodes: set.Without(r.Nodes, []string{""})})
 	}
+	write := verdicts.Write.Worst()
+	write.Nodes = nil // they are the CBCs, and a rung lists those that it goes to
+	lacking(write, CBC, Core, "Write", fmt.Sprint(trace.MessageID(d)))
 	for _, t := range d.Transmissions {
 		g.transmission(t)
+		lacking(l.Verdicts.Reloads(t).Worst(), CBC, Core, "Reload", keyWords(t.Key))
+		lacking(l.Verdicts.Relays(t).Worst(), Core, BaseStation, "Relay", keyWords(t.Key))
 	}
 	for _, s := range d.StrayStops {
 		g.sent(s, "Stop", "")
+	}
+	if len(d.Transmissions) > 0 {
+		lacking(verdicts.Stop.Worst(), CBC, Core, "Stop", keyWords(d.Transmissions[0].Key))
 	}
 }
 
@@ -102,50 +105,34 @@ func (g *rungs) transmission(t *Transmission) {
 		if m.Kind == wea.StopIndication {
 			name = "Stop indication"
 		}
-		g.fold(m, m.From, burstGap, Step{Name: name, Observed: "cells listed"})
+		g.fold(m, m.From, tuning.BurstGap, Step{Name: name, Observed: "cells listed"})
 	}
 	g.reports(t)
 	var heardUntil time.Time
 	if withdrawn := d.Withdrawal(); !withdrawn.IsZero() {
-		heardUntil = withdrawn.Add(HeardGrace)
+		heardUntil = withdrawn.Add(tuning.HeardGrace + g.View.Worst(withdrawn))
 	}
 	for _, m := range t.Heard {
 		step := Step{Name: words("Heard", m.Radio.String()), Observed: keyWords(m.Key)}
 		if !heardUntil.IsZero() && m.Time.After(heardUntil) {
 			step.Name, step.Expected, step.Verdict = words("Still heard", m.Radio.String()), "silence", Unexpected
 		}
-		g.fold(m, "", longestLife, step)
-	}
-	if !d.Alert.Withdrawn() && d.stopDue() == nil || len(d.Cancels) == 0 && g.Has(wea.ProtocolCBEM) {
-		return
-	}
-	due := d.Withdrawal()
-	if cancel := d.stopDue(); cancel != nil {
-		due = later(due, cancel.Reply(wea.TypeAck).Time)
-	}
-	if i := slices.IndexFunc(t.placements, func(p *Placement) bool { return p.Attempt == nil && p.OnAir(After(due)) }); i >= 0 {
-		p := t.placements[i]
-		g.lack(due, g.SeesStop(d, p), Step{From: CBC, To: Core, Protocol: p.Protocol, Language: d.Language, Name: "Stop", Expected: keyWords(t.Key)})
+		g.fold(m, "", tuning.LongestLife, step)
 	}
 }
-
-// HeardGrace is how long after a stop a base station may still be draining its queue.
-const HeardGrace = 30 * time.Second
 
 func (g *rungs) sent(s *Sent, name, expected string) {
 	observed := keyWords(s.Key)
 	if s.Has(wea.FieldStopAll) {
 		observed = "stop all"
 	}
-	g.fold(s.PWS, s.To, burstGap, Step{Name: words(name, s.Radio.String()), Expected: expected, Observed: observed})
+	g.fold(s.PWS, s.To, tuning.BurstGap, Step{Name: words(name, s.Radio.String()), Expected: expected, Observed: observed})
 	answer := Step{Name: name + " response", Expected: "accepted", Observed: "accepted"}
 	reply := s.Reply
 	switch {
 	case reply == nil:
-		if answer.Observed, answer.Verdict = "", Unseen; g.SeesAnswer(&s.Record, s.Protocol) {
-			answer.Verdict = Missing
-		}
-		reply = s.PWS
+		r := g.Verdicts.NodeAnswer(g.d, s)
+		reply, answer.Observed, answer.Verdict, answer.Reason = s.PWS, "", r.Verdict, r.Reason
 	case reply.Has(wea.FieldRefused) || reply.Kind == wea.ErrorIndication:
 		answer.Observed = "refused: " + s.Protocol.CauseName(reply.Cause)
 	case len(reply.Lists().Unknown) > 0:
@@ -155,41 +142,32 @@ func (g *rungs) sent(s *Sent, name, expected string) {
 			answer.Expected, answer.Observed = "", "no cell confirmed"
 		}
 	}
-	g.fold(reply, s.To, burstGap, answer)
+	g.fold(reply, s.To, tuning.BurstGap, answer)
 }
 
 func (g *rungs) reports(t *Transmission) {
-	reports := g.ReportsDuring(t)
+	reports := g.Matched.Reports.During(t)
 	if len(reports) == 0 {
 		return
 	}
-	target := g.NewTarget(t.Writes)
+	target := cells.NewTarget(t.Writes, g.Network.Cells)
 	for _, m := range reports {
 		if len(m.Cells) == 0 && len(target.At(m.From)) > 0 || len(target.CellsIn(m)) > 0 {
 			name := "Cell restarted"
 			if m.Kind == wea.Failure {
 				name = "Cell failed"
 			}
-			g.fold(m, m.From, burstGap, Step{Name: name, Observed: cellWords(m.Cells)})
+			g.fold(m, m.From, tuning.BurstGap, Step{Name: name, Observed: cellWords(m.Cells)})
 		}
 	}
 }
 
-func cellWords(cells []wea.Cell) string {
-	switch len(cells) {
+func cellWords(list []wea.Cell) string {
+	switch len(list) {
 	case 0:
 		return "all cells"
 	case 1:
-		return cells[0].String()
+		return list[0].String()
 	}
-	return fmt.Sprint(len(cells), " cells")
-}
-
-// CellsIn lists the cells of a restart or failure indication that had been sent one of the target's messages.
-func (t *Target) CellsIn(report *wea.PWS) []wea.Cell {
-	return slices.DeleteFunc(slices.Clone(report.Cells), func(c wea.Cell) bool {
-		return !slices.ContainsFunc(t.Reaching(c, report.Lists().Routing, report.From), func(w *Sent) bool {
-			return w.Time.Before(report.Time) && !w.Refused() && (w.Radio == c.Radio || w.Radio == 0)
-		})
-	})
+	return fmt.Sprint(len(list), " cells")
 }

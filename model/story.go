@@ -3,6 +3,8 @@ package model
 import (
 	"time"
 
+	"auditor/model/internal/reach"
+	"auditor/model/internal/verdict"
 	"auditor/model/wea"
 )
 
@@ -32,17 +34,25 @@ const (
 )
 
 // Verdict is how a step compares with what was expected.
-type Verdict string
+type Verdict = verdict.Verdict
 
-// The verdicts.
+// The verdicts on whether a step was taken.
 const (
-	AsExpected  Verdict = "ok"
-	Wrong       Verdict = "wrong"
-	Late        Verdict = "late"
-	Missing     Verdict = "missing"
-	Unconfirmed Verdict = "unconfirmed" // the evidence lacks it, but something innocent could explain that
-	Unexpected  Verdict = "unexpected"
-	Unseen      Verdict = "not-observed"
+	// AsExpected is a step that was seen, or that what followed shows.
+	AsExpected = verdict.Done
+	// Missing is a step that the evidence lacks, though it was recording that node and direction.
+	Missing = verdict.Missing
+	// Unconfirmed is a step that the evidence lacks, where something innocent could explain that.
+	Unconfirmed = verdict.Unconfirmed
+	// Unseen is a step whose time no evidence of the link covers.
+	Unseen = verdict.Unseen
+)
+
+// The verdicts that a finding gives to a step that was taken.
+const (
+	Wrong      Verdict = "wrong"
+	Late       Verdict = "late"
+	Unexpected Verdict = "unexpected"
 )
 
 // Step is one rung of the ladder. The same message to many nodes is one step.
@@ -55,8 +65,10 @@ type Step struct {
 	// Expected and Observed are a few words each. Either may be empty.
 	Expected, Observed string
 	Verdict            Verdict
-	Nodes              []string
-	Evidence           []wea.Ref // the first few
+	// Reason is that of the verdict, on a step that is not in the evidence.
+	Reason   string
+	Nodes    []string
+	Evidence []wea.Ref // the first few
 }
 
 // TextSent sets a text as the carrier received it beside the text as it went out.
@@ -68,24 +80,17 @@ type TextSent struct {
 	Received, Sent string
 }
 
+// CellOutcome is one cell that was in a broadcast's area, or targeted by it.
+type CellOutcome = reach.CellOutcome
+
 // CellState is what became of a broadcast in one cell.
-type CellState string
+type CellState = reach.CellState
 
 // The cell states.
 const (
-	CellConfirmed   CellState = "confirmed"
-	CellTargeted    CellState = "targeted" // with no confirmation in the evidence
-	CellFailed      CellState = "failed"
-	CellMissed      CellState = "not-targeted"
-	CellNotObserved CellState = "not-observed"
+	CellConfirmed   = reach.CellConfirmed
+	CellTargeted    = reach.CellTargeted
+	CellFailed      = reach.CellFailed
+	CellMissed      = reach.CellMissed
+	CellNotObserved = reach.CellNotObserved
 )
-
-// CellOutcome is one cell that was in a broadcast's area, or targeted by it.
-type CellOutcome struct {
-	Site      *wea.Site
-	Language  wea.Language
-	InArea    bool
-	State     CellState
-	Restarted bool
-	Confirmed time.Time
-}

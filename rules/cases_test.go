@@ -92,7 +92,7 @@ var federalTrials = []trial{
 var gatewayTrials = []trial{
 	{"alert-not-forwarded", es, func(s *scene, a *alert, fire bool) {
 		s.unsend(a.es)
-		s.cbem.Last = at(t0 + pick(fire, 61.0, 59))
+		s.until(t0 + pick(fire, 61.0, 59))
 	}},
 	{"alert-not-forwarded", es, func(s *scene, a *alert, fire bool) {
 		s.unsend(firstEdition(s, a).es)
@@ -258,11 +258,12 @@ var linkTrials = []trial{
 		}
 	}},
 	{"cbem-sender-unauthorized", es, func(s *scene, a *alert, fire bool) {
-		s.policy.AuthorizedSenders, a.es.request.Sender = []string{gateway}, "urn:stranger"
+		x := a.es.request
 		if !fire {
-			a.es.request.reject("100")
-			s.dropPWS(flat(a.es.writes)...)
+			x = s.request(t0+0.5, a.es.key.ID, a.es.warning.Text)
+			x.reject("100")
 		}
+		s.policy.AuthorizedSenders, x.Sender = []string{gateway}, "urn:stranger"
 	}},
 }
 
@@ -371,6 +372,11 @@ var networkTrials = []trial{
 		} else {
 			reply.Time = reply.Time.Add(2 * time.Minute)
 		}
+	}},
+	{"node-unreachable", "*", func(s *scene, a *alert, fire bool) {
+		s.dropPWS(flat(a.en.writes[1:], a.es.writes[1:])...)
+		down := wea.Span{From: at(t0 - 30), To: at(t0 + pick(fire, 1.0, -1))}
+		s.Signs = append(s.Signs, wea.Sign{Ref: wea.Ref{Source: s.pws, Frame: 1}, Span: down, Kind: wea.Down, Link: wea.ProtocolSBcAP, Sender: "cbc", Receiver: "mme1", Cause: "ABORT"})
 	}},
 	{"node-refused", en, func(s *scene, a *alert, fire bool) {
 		w := a.en.writes[0]

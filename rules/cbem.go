@@ -4,32 +4,47 @@ import (
 	"slices"
 	"strings"
 
+	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
 )
 
-var cbemRules = []rule{
-	{"cbem-invalid", levelError, "ATIS-0700008 6.2, 7.3", "",
-		"A needed element is missing or out of range. The finding says whether the CBC accepted the message all the same.",
-		eachExchange(cbemInvalid)},
-	{"cbem-unanswered", levelError, "ATIS-0700008 6", "",
-		"A request, cancel, cease or resume got no Ack or Error.",
-		eachExchange(cbemUnanswered)},
-	{"cbem-number-reused", levelError, "ATIS-0700008 7.3.1", "",
-		"One sender used a number for two different messages within 24 hours. Reported on the later.",
-		eachExchange(cbemNumberReused)},
-	{"cbem-during-cease", levelWarning, "ATIS-0700008 6.3.1", "",
-		"The gateway sent a request or cancel after acknowledging a CBC's Cease, and before its Resume.",
-		eachExchange(cbemDuringCease)},
-	{"cbem-rejected", levelError, "ATIS-0700008 6.1, 7.5", "",
-		"A valid message got Error, other than one from an unauthorized sender or a cancel of a finished broadcast.",
-		eachExchange(cbemRejected)},
-	{"cease-not-resumed", levelWarning, "ATIS-0700008 8.7", "",
-		"An alert was held by a Cease that no Resume followed.",
-		eachAlert(ceaseNotResumed)},
-	{"cbem-sender-unauthorized", levelError, "ATIS-0700010 5.2(9)", "",
-		"The CBC accepted a WEA identifier from a sender that is not in the policy's list, where there is one.",
-		eachExchange(cbemSenderUnauthorized)},
+var cbemRules = []*rule{
+	{
+		name: "cbem-invalid", level: levelError, citation: "ATIS-0700008 6.2, 7.3",
+		when:  "A needed element is missing or out of range. The finding says whether the CBC accepted the message all the same.",
+		check: eachExchange(cbemInvalid),
+	},
+	{
+		name: "cbem-unanswered", level: levelError, citation: "ATIS-0700008 6",
+		when:  "A request, cancel, cease or resume got no Ack or Error.",
+		check: eachExchange(cbemUnanswered), marks: model.AsExpected,
+	},
+	{
+		name: "cbem-number-reused", level: levelError, citation: "ATIS-0700008 7.3.1",
+		when:  "One sender used a number for two different messages within 24 hours. Reported on the later.",
+		check: eachExchange(cbemNumberReused),
+	},
+	{
+		name: "cbem-during-cease", level: levelWarning, citation: "ATIS-0700008 6.3.1",
+		when:  "The gateway sent a request or cancel after acknowledging a CBC's Cease, and before its Resume.",
+		check: eachExchange(cbemDuringCease), marks: model.Unexpected,
+	},
+	{
+		name: "cbem-rejected", level: levelError, citation: "ATIS-0700008 6.1, 7.5",
+		when:  "A valid message got Error, other than one from an unauthorized sender or a cancel of a finished broadcast.",
+		check: eachExchange(cbemRejected),
+	},
+	{
+		name: "cease-not-resumed", level: levelError, citation: "ATIS-0700008 8.7",
+		when:  "An alert or a cancel was held by a Cease that no Resume followed. A Cease holds only what is bound for the CBC that sent it.",
+		check: eachDelivery(ceaseNotResumed), marks: model.AsExpected,
+	},
+	{
+		name: "cbem-sender-unauthorized", level: levelError, citation: "ATIS-0700010 5.2(9)",
+		when:  "The CBC accepted a WEA identifier from a sender that is not in the policy's list, where there is one.",
+		check: eachExchange(cbemSenderUnauthorized),
+	},
 }
 
 func isControl(x *model.Exchange) bool { return x.Type == wea.TypeCease || x.Type == wea.TypeResume }
@@ -57,22 +72,9 @@ func cbemInvalid(j *judge, x *model.Exchange) {
 }
 
 func cbemUnanswered(j *judge, x *model.Exchange) {
-	if x.Number == "" {
-		return // no answer could refer to it
-	}
-	for _, m := range x.Sightings() {
-		// With several CBCs, each must answer its own copy.
-		otherCopy := func(reply *wea.CBEM) bool {
-			return reply.From != m.To && slices.ContainsFunc(x.Sightings(), func(c *wea.CBEM) bool { return c.To == reply.From && c.Source == m.Source })
-		}
-		if slices.ContainsFunc(x.Replies, func(reply *wea.CBEM) bool { return m.To == "" || reply.From == "" || !otherCopy(reply) }) {
-			continue
-		}
-		if j.SeesAnswer(&m.Record, wea.ProtocolCBEM) {
-			j.flag(ofExchange(x), "The %s sent neither Ack nor Error for %s %s.", receiver(x), x.Type, x.Number).
-				versus("Ack or Error", "no answer").at(m.To).cite(cbem(m))
-		} else if x.Delivery != nil && len(x.Replies) == 0 {
-			j.unseen(ofExchange(x), "The evidence does not show whether the CBC answered %s %s.", x.Type, x.Number).cite(cbem(m))
+	for _, r := range j.Verdicts.ExchangeAnswer(x) {
+		if r.Verdict == model.Missing || x.Delivery != nil {
+			j.ruled(ofExchange(x), r)
 		}
 	}
 }
@@ -80,7 +82,7 @@ func cbemUnanswered(j *judge, x *model.Exchange) {
 func cbemNumberReused(j *judge, x *model.Exchange) {
 	if x.Reuses != nil {
 		j.flag(ofExchange(x), "Message number %s had been used %s earlier for a different message, so answers and cancels may go to the wrong one.",
-			x.Number, lapse(x.Time.Sub(x.Reuses.Time))).at(x.Sender).cite(exchange(x), exchange(x.Reuses))
+			x.Number, say.Lapse(x.Time.Sub(x.Reuses.Time))).at(x.Sender).cite(exchange(x), exchange(x.Reuses))
 	}
 }
 
@@ -89,33 +91,38 @@ func (j *judge) ceased(x *model.Exchange) *model.Pause {
 	if isControl(x) {
 		return nil
 	}
-	for _, p := range j.Pauses() {
+	for _, p := range j.Log.Pauses {
 		if p.Cease == nil || x.Time.Before(p.From) || x.Time.After(p.To) {
 			continue
 		}
 		i := slices.IndexFunc(p.Cease.Replies, func(ack *wea.CBEM) bool { return ack.Type == wea.TypeAck && ack.Sender == x.Sender })
-		toIt := x.To != "" && x.To == p.Cease.From || (x.To == "" || p.Cease.From == "") && (len(j.CBCs(x)) == 0 || slices.Contains(j.CBCs(x), p.Cease.Sender))
-		if i >= 0 && toIt && j.precedes(&p.Cease.Replies[i].Record, &x.Record) && (p.Resume == nil || j.precedes(&x.Record, &p.Resume.Record)) {
+		if i < 0 || !j.sentToSender(x, p.Cease) {
+			continue
+		}
+		if j.View.Precedes(&p.Cease.Replies[i].Record, &x.Record) && (p.Resume == nil || j.View.Precedes(&x.Record, &p.Resume.Record)) {
 			return p
 		}
 	}
 	return nil
 }
 
-// precedes reports whether one message surely came before another.
-func (j *judge) precedes(a, b *wea.Record) bool {
-	return b.Time.Sub(a.Time) > j.Doubt(a, b) || a.Source == b.Source && a.Compare(b) < 0
+// sentToSender reports whether a message went to the CBC that sent a Cease, by its address or else by its name.
+func (j *judge) sentToSender(x, cease *model.Exchange) bool {
+	if x.To != "" && cease.From != "" {
+		return x.To == cease.From
+	}
+	return len(j.Log.CBCs(x)) == 0 || slices.Contains(j.Log.CBCs(x), cease.Sender)
 }
 
 func cbemDuringCease(j *judge, x *model.Exchange) {
-	if p := j.ceased(x); p != nil && j.SeesOwn(&x.Record, wea.ProtocolCBEM, wea.Span{From: p.From, To: x.Time}) {
-		j.flag(ofExchange(x), "The gateway sent %s %s %s after the CBC had told it to cease, and before any Resume.", x.Type, x.Number, lapse(x.Time.Sub(p.From))).
+	if p := j.ceased(x); p != nil && j.View.Own(&x.Record, wea.ProtocolCBEM, wea.Span{From: p.From, To: x.Time}).Recorded() {
+		j.flag(ofExchange(x), "The gateway sent %s %s %s after the CBC had told it to cease, and before any Resume.", x.Type, x.Number, say.Lapse(x.Time.Sub(p.From))).
 			at(x.Sender).cite(exchange(x), exchange(p.Cease))
 	}
 }
 
 func (j *judge) unauthorized(x *model.Exchange) bool {
-	return len(j.policy.AuthorizedSenders) > 0 && !isControl(x) && x.Sender != "" && !slices.Contains(j.policy.AuthorizedSenders, x.Sender)
+	return len(j.Policy.AuthorizedSenders) > 0 && !isControl(x) && x.Sender != "" && !slices.Contains(j.Policy.AuthorizedSenders, x.Sender)
 }
 
 func cbemRejected(j *judge, x *model.Exchange) {
@@ -124,7 +131,7 @@ func cbemRejected(j *judge, x *model.Exchange) {
 		return
 	}
 	const invalidSender = "100"
-	stranger := slices.Contains(refusal.ResponseCodes, invalidSender) && len(j.policy.AuthorizedSenders) == 0 && (x.Delivery == nil || x.Delivery.Order == nil)
+	stranger := slices.Contains(refusal.ResponseCodes, invalidSender) && len(j.Policy.AuthorizedSenders) == 0 && (x.Delivery == nil || x.Delivery.Order == nil)
 	var d *draft
 	switch {
 	case j.unauthorized(x) || stranger:
@@ -155,24 +162,12 @@ func finished(cancel *model.Exchange) bool {
 	return x.Schedule == nil && x.Delivery != nil && x.Delivery.Alert.AtExpiry(cancel.Time)
 }
 
-func ceaseNotResumed(j *judge, l *model.Lifecycle) {
-	if l.Receipt == nil || l.FirstRequest() != nil || !slices.ContainsFunc(l.Deliveries, (*model.Delivery).Owed) {
-		return
-	}
-	p := j.Held(l.First.Time)
-	if p == nil || p.Resume != nil || slices.ContainsFunc(l.Deliveries, func(d *model.Delivery) bool { return len(d.Transmissions) > 0 }) {
-		return
-	}
-	// A Resume may lie in any hole from the Cease to the end of that link's evidence.
-	span := wea.Span{From: p.From, To: j.Wait(l.Deliveries[0]).To}.Including(j.Extent(wea.ProtocolCBEM).To)
-	if span.To.Sub(l.First.Time) > model.Day {
-		span.To = l.First.Time.Add(model.Day)
-	}
-	if j.SeesOwn(&p.Cease.Record, wea.ProtocolCBEM, span) && j.SeesGateway(l.Receipt, j.Wait(l.Deliveries[0])) {
-		j.flag(ofAlert(l), "The alert was never sent: the CBC had told the gateway to cease at %s, and no Resume follows in the evidence.", clock(p.From)).
-			at(p.Cease.Sender).cite(receipt(l.Receipt), exchange(p.Cease))
-	} else {
-		j.unseen(ofAlert(l), "The alert was held by a Cease, and the evidence does not show whether a Resume followed.").cite(receipt(l.Receipt), exchange(p.Cease))
+func ceaseNotResumed(j *judge, d *model.Delivery) {
+	steps := j.Verdicts.Of(d)
+	for _, r := range slices.Concat(steps.Request, steps.Cancel) {
+		if r.Ceased && r.Verdict != model.Unconfirmed {
+			j.ruled(ofAlert(d.Alert), r)
+		}
 	}
 }
 

@@ -10,35 +10,56 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"auditor/internal/say"
+	"auditor/internal/tuning"
 	"auditor/model"
 	"auditor/model/wea"
 )
 
-var cmacRules = []rule{
-	{"cmac-invalid", levelWarning, "47 CFR 10.320(b)", "",
-		"An element that is not optional is missing, or outside its values. Rejecting such a message is correct.",
-		eachReceipt(cmacInvalid)},
-	{"cmac-text-length", levelWarning, "ATIS-0700010 8.2; ATIS-0700012 4.1", "",
-		"A text is over 90 (short), 360 (long) or 150 (retrieved Spanish) characters, or differs from its declared length.",
-		eachReceipt(cmacTextLength)},
-	{"cmac-url-unsafe", levelWarning, "ATIS-0700010 5.3.2", "",
-		"A URL in the text holds a character that GSM 7-bit coding may break.",
-		eachDelivery(cmacURLUnsafe)},
-	{"cmac-unanswered", levelError, "ATIS-0700010 4.2.2; ATIS-0700012 Annex B; 47 CFR 10.350(b)", "",
-		"The gateway sent neither Ack nor Error for a message, link tests included.",
-		eachReceipt(cmacUnanswered)},
-	{"cmac-rejected", levelError, "47 CFR 10.320, 10.350", "",
-		"The gateway answered a valid alert, update or cancel with Error. A test declined with a reason is a notice.",
-		eachReceipt(cmacRejected)},
-	{"link-silent", levelWarning, "47 CFR 10.320(a)", "",
-		"A federal gateway that had sent five link tests is silent for 10 minutes while the evidence goes on.",
-		linkSilent},
-	{"supplement-failed", levelWarning, "ATIS-0700012 Annex B", firstOnly,
-		"The Spanish retrieval got an HTTP error or no answer. No Spanish broadcast is then owed.",
-		eachReceipt(supplementFailed)},
-	{"supplement-mismatch", levelWarning, "ATIS-0700012 4", firstOnly,
-		"The retrieved Spanish text carries another message number. English is still owed; Spanish is optional.",
-		eachReceipt(supplementMismatch)},
+var cmacRules = []*rule{
+	{
+		name: "cmac-invalid", level: levelWarning, citation: "47 CFR 10.320(b)",
+		when:  "An element that is not optional is missing, or outside its values. Rejecting such a message is correct.",
+		check: eachReceipt(cmacInvalid),
+	},
+	cmacTextLengthRule,
+	{
+		name: "cmac-url-unsafe", level: levelWarning, citation: "ATIS-0700010 5.3.2",
+		when:  "A URL in the text holds a character that GSM 7-bit coding may break.",
+		check: eachDelivery(cmacURLUnsafe),
+	},
+	{
+		name: "cmac-unanswered", level: levelError, citation: "ATIS-0700010 4.2.2; ATIS-0700012 Annex B; 47 CFR 10.350(b)",
+		when:  "The gateway sent neither Ack nor Error for a message, link tests included.",
+		check: eachReceipt(cmacUnanswered), marks: model.AsExpected,
+	},
+	{
+		name: "cmac-rejected", level: levelError, citation: "47 CFR 10.320, 10.350",
+		when:     "The gateway answered a valid alert, update or cancel with Error. A test declined with a reason is a notice.",
+		check:    eachReceipt(cmacRejected),
+		yieldsTo: []*rule{cmacTextLengthRule},
+	},
+	{
+		name: "link-silent", level: levelWarning, citation: "47 CFR 10.320(a)",
+		when:  "A federal gateway that had sent five link tests is silent for 10 minutes while the evidence goes on.",
+		check: linkSilent,
+	},
+	{
+		name: "supplement-failed", level: levelWarning, citation: "ATIS-0700012 Annex B", editions: firstOnly,
+		when:  "The Spanish retrieval got an HTTP error or no answer. No Spanish broadcast is then owed.",
+		check: eachReceipt(supplementFailed),
+	},
+	{
+		name: "supplement-mismatch", level: levelWarning, citation: "ATIS-0700012 4", editions: firstOnly,
+		when:  "The retrieved Spanish text carries another message number. English is still owed; Spanish is optional.",
+		check: eachReceipt(supplementMismatch),
+	},
+}
+
+var cmacTextLengthRule = &rule{
+	name: "cmac-text-length", level: levelWarning, citation: "ATIS-0700010 8.2; ATIS-0700012 4.1",
+	when:  "A text is over 90 (short), 360 (long) or 150 (retrieved Spanish) characters, or differs from its declared length.",
+	check: eachReceipt(cmacTextLength),
 }
 
 func cmacInvalid(j *judge, m *model.Receipt) {
@@ -70,10 +91,10 @@ func cmacTextLength(j *judge, m *model.Receipt) {
 		switch name := strings.TrimSpace(in.Name() + " " + form); {
 		case length > limit:
 			j.flag(a, "The %s text has %d characters, over the limit of %d.", name, length, limit).
-				versus(fmt.Sprint("at most ", limit, " characters"), count(length, "character")).at(m.GatewayID).cite(source)
+				versus(fmt.Sprint("at most ", limit, " characters"), say.Count(length, "character")).at(m.GatewayID).cite(source)
 		case text != "" && err == nil && stated != length && !writtenWithLength(document, text, stated):
 			j.flag(a, "The %s text has %d characters, but declares %d.", name, length, stated).
-				versus(count(stated, "character"), count(length, "character")).at(m.GatewayID).cite(source)
+				versus(say.Count(stated, "character"), say.Count(length, "character")).at(m.GatewayID).cite(source)
 		}
 	}
 	for _, t := range m.Info.Texts {
@@ -116,7 +137,7 @@ func cmacURLUnsafe(j *judge, d *model.Delivery) {
 			}
 			if i := strings.IndexFunc(url, unsafe); i >= 0 {
 				r, _ := utf8.DecodeRuneInString(url[i:])
-				j.flag(ofDelivery(d), "The %s text's link %s holds %q, which GSM 7-bit coding may drop or replace, so the link may not work.", language(d), quote(url, 80), r).
+				j.flag(ofDelivery(d), "The %s text's link %s holds %q, which GSM 7-bit coding may drop or replace, so the link may not work.", language(d), say.Quote(url, 80), r).
 					at(d.Alert.Receipt.GatewayID).cite(receipt(d.Alert.Receipt))
 			}
 		}
@@ -124,12 +145,8 @@ func cmacURLUnsafe(j *judge, d *model.Delivery) {
 }
 
 func cmacUnanswered(j *judge, m *model.Receipt) {
-	switch answer, _, _ := j.Answer(m); {
-	case answer == model.Unanswered:
-		j.flag(ofReceipt(m), "The gateway sent neither Ack nor Error for %s %s.", m.Type, m.Number).
-			versus("Ack or Error", "no answer").at(m.To).cite(receipt(m))
-	case answer == model.AnswerNotObserved && m.Alert != nil:
-		j.unseen(ofReceipt(m), "The evidence does not show whether the gateway answered %s %s.", m.Type, m.Number).cite(receipt(m))
+	if r := j.Verdicts.ReceiptAnswer(m); r.Verdict == model.Missing || m.Alert != nil {
+		j.ruled(ofReceipt(m), r)
 	}
 }
 
@@ -140,7 +157,7 @@ func cmacRejected(j *judge, m *model.Receipt) {
 	}
 	reason := strings.TrimSpace(strings.Join(refusal.ResponseCodes, ", ") + " " + strings.Join(refusal.Notes, ", "))
 	isTest := m.IsAlert() && (m.Alert.IsMonthlyTest() || m.Alert.Class() == wea.IDStateLocalTest)
-	overLength := func(in wea.Language) bool { return j.flagged("cmac-text-length", about{alert: m.Alert, language: in}) }
+	overLength := func(in wea.Language) bool { return j.explained(about{alert: m.Alert, language: in}) }
 	var d *draft
 	switch {
 	case isTest && reason != "":
@@ -156,7 +173,7 @@ func cmacRejected(j *judge, m *model.Receipt) {
 }
 
 func linkSilent(j *judge) {
-	const established, silence = 5, 10 * time.Minute
+	const silence = tuning.LinkSilence
 	type link struct {
 		tests int
 		last  *wea.CMAC
@@ -165,25 +182,29 @@ func linkSilent(j *judge) {
 	var order []*link
 	check := func(l *link, until time.Time, how string) {
 		quiet := wea.Span{From: l.last.Time, To: l.last.Time.Add(silence)}
-		if l.tests >= established && until.After(quiet.To) && j.SeesOwn(&l.last.Record, wea.ProtocolCMAC, quiet) && !j.FederalPaused(quiet) {
+		if l.tests < tuning.LinkEstablished || !until.After(quiet.To) || j.Log.FederalPaused(quiet) {
+			return
+		}
+		// The silence is itself a doubt about the log, so it is enough that no hole is known.
+		if j.View.Own(&l.last.Record, wea.ProtocolCMAC, quiet).Spanned() {
 			j.flag(about{key: l.last.GatewayID + " " + l.last.Time.Format(time.RFC3339)},
-				"Federal gateway %s, which had been sending link tests, was silent from %s %s.", l.last.GatewayID, clock(l.last.Time), how).
+				"Federal gateway %s, which had been sending link tests, was silent from %s %s.", l.last.GatewayID, say.Clock(l.last.Time), how).
 				at(l.last.GatewayID).cite(cmac(l.last))
 		}
 	}
-	for _, m := range j.Receipts {
+	for _, m := range j.Log.Receipts {
 		if links[m.GatewayID] == nil {
 			links[m.GatewayID] = &link{last: m.CMAC}
 			order = append(order, links[m.GatewayID])
 		}
 	}
-	for _, m := range j.Evidence.CMAC {
+	for _, m := range j.result.Evidence.CMAC {
 		l := links[m.GatewayID]
 		if l == nil {
 			continue
 		}
 		if gap := m.Time.Sub(l.last.Time); gap > silence {
-			check(l, m.Time, "for "+lapse(gap))
+			check(l, m.Time, "for "+say.Lapse(gap))
 		}
 		// The same test in two files is one test.
 		if m.Type == wea.TypeLinkTest && (l.tests == 0 || m.Number != l.last.Number || m.Time.Sub(l.last.Time) > time.Second) {
@@ -192,7 +213,7 @@ func linkSilent(j *judge) {
 		l.last = m
 	}
 	for _, l := range order {
-		check(l, j.End(), "and was not heard again")
+		check(l, j.View.End(), "and was not heard again")
 	}
 }
 
@@ -208,11 +229,10 @@ func supplementFailed(j *judge, m *model.Receipt) {
 	case last.Answer && last.Status != 0:
 		j.flag(a, "The federal gateway answered the Spanish retrieval with HTTP %d, so the alert had no Spanish text.", last.Status).
 			versus("HTTP 200", fmt.Sprint("HTTP ", last.Status)).at(m.GatewayID).cite(supplement(last), receipt(m))
-	case last.Answer || j.SeesAnswer(&last.Record, wea.ProtocolCMAC):
-		j.flag(a, "The federal gateway did not answer the Spanish retrieval, so the alert had no Spanish text.").
-			versus("HTTP 200", "no answer").at(m.GatewayID).cite(supplement(last), receipt(m))
+	case last.Answer:
+		j.flag(a, "The answer to the Spanish retrieval held no Spanish text.").versus("a Spanish text", "none").at(m.GatewayID).cite(supplement(last), receipt(m))
 	default:
-		j.unseen(a, "The evidence does not show whether the Spanish retrieval was answered.").cite(supplement(last))
+		j.ruled(a, j.Verdicts.RetrievalAnswer(m, last))
 	}
 }
 

@@ -4,33 +4,48 @@ import (
 	"fmt"
 	"time"
 
+	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
 )
 
-var contentRules = []rule{
-	{"broadcast-message-id", levelError, "ATIS-0700010 8.5", "",
-		"A write's identifier is not the request's.",
-		eachWrite(broadcastMessageID)},
-	{"broadcast-coding", levelError, "ATIS-0700010 8.5.8; ATIS-0700014 6.1", "",
-		"A write's data coding scheme is not the request's language in GSM 7-bit (01 English, 04 Spanish).",
-		eachWrite(broadcastCoding)},
-	{"broadcast-wrong-form", levelError, "ATIS-0700010 5.2(11), 8.2", enhancedOnly,
-		"The short text went out on LTE or NR, or the long one on GSM or UMTS, where the two differ.",
-		eachWrite(broadcastWrongForm)},
-	{"broadcast-text", levelError, "ATIS-0700010 5.3.1, 8.5.9; ATIS-0700012 4.1", "",
-		"The pages, read as a handset reads them, are not the request's text. A character outside the basic GSM alphabet may " +
+var contentRules = []*rule{
+	{
+		name: "broadcast-message-id", level: levelError, citation: "ATIS-0700010 8.5",
+		when:  "A write's identifier is not the request's.",
+		check: eachWrite(broadcastMessageID),
+	},
+	{
+		name: "broadcast-coding", level: levelError, citation: "ATIS-0700010 8.5.8; ATIS-0700014 6.1",
+		when:  "A write's data coding scheme is not the request's language in GSM 7-bit (01 English, 04 Spanish).",
+		check: eachWrite(broadcastCoding),
+	},
+	{
+		name: "broadcast-wrong-form", level: levelError, citation: "ATIS-0700010 5.2(11), 8.2", editions: enhancedOnly,
+		when:  "The short text went out on LTE or NR, or the long one on GSM or UMTS, where the two differ.",
+		check: eachWrite(broadcastWrongForm),
+	},
+	{
+		name: "broadcast-text", level: levelError, citation: "ATIS-0700010 5.3.1, 8.5.9; ATIS-0700012 4.1",
+		when: "The pages, read as a handset reads them, are not the request's text. A character outside the basic GSM alphabet may " +
 			"be replaced or dropped. A lost accent that the alphabet has, and text added at the end, are notices.",
-		eachWrite(broadcastText)},
-	{"broadcast-not-concurrent", levelError, "ATIS-0700010 5.2(10), 5.5", "",
-		"An LTE or NR write lacks the concurrent indicator, so it replaces whatever else is on air.",
-		eachWrite(broadcastNotConcurrent)},
-	{"broadcast-etws-field", levelWarning, "ATIS-0700010 8.5", "",
-		"A write has a warning type or security information.",
-		eachWrite(broadcastETWSField)},
-	{"broadcast-schedule", levelError, "TS 36.413 8.12.1; ATIS-0700010 5.2(4)", "",
-		"A write's period and count are a pair that broadcasts nothing. Any other change of them is a notice.",
-		eachWrite(broadcastSchedule)},
+		check: eachWrite(broadcastText),
+	},
+	{
+		name: "broadcast-not-concurrent", level: levelError, citation: "ATIS-0700010 5.2(10), 5.5",
+		when:  "An LTE or NR write lacks the concurrent indicator, so it replaces whatever else is on air.",
+		check: eachWrite(broadcastNotConcurrent),
+	},
+	{
+		name: "broadcast-etws-field", level: levelWarning, citation: "ATIS-0700010 8.5",
+		when:  "A write has a warning type or security information.",
+		check: eachWrite(broadcastETWSField),
+	},
+	{
+		name: "broadcast-schedule", level: levelError, citation: "TS 36.413 8.12.1; ATIS-0700010 5.2(4)",
+		when:  "A write's period and count are a pair that broadcasts nothing. Any other change of them is a notice.",
+		check: eachWrite(broadcastSchedule),
+	},
 }
 
 func broadcastMessageID(j *judge, d *model.Delivery, w *model.Placement) {
@@ -125,7 +140,7 @@ func broadcastText(j *judge, d *model.Delivery, w *model.Placement) {
 	case !match.Same:
 		f = j.flag(ofDelivery(d), "%s changed the %s text. %s", writer(w.Sent), language(d), parting(texts.In(form), sent, match))
 	case match.Added != "":
-		f = j.note(ofDelivery(d), "%s added %s after the %s text.", writer(w.Sent), quote(match.Added, 60), language(d))
+		f = j.note(ofDelivery(d), "%s added %s after the %s text.", writer(w.Sent), say.Quote(match.Added, 60), language(d))
 	case match.LostAccent:
 		f = j.note(ofDelivery(d), "%s took accents that the GSM alphabet has out of the %s text.", writer(w.Sent), language(d))
 	default:

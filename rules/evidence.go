@@ -7,32 +7,40 @@ import (
 	"strings"
 	"time"
 
+	"auditor/internal/say"
+	"auditor/internal/tuning"
 	"auditor/model/wea"
 )
 
 const noClause = "no clause: a limit of the evidence"
 
-var notObserved = rule{"not-observed", levelNotice, noClause, "",
-	"The evidence holds the link but cannot show whether a step was taken, because of where it starts, ends or has a hole, " +
+var notObserved = &rule{name: "not-observed", level: levelNotice, citation: noClause,
+	when: "The evidence holds the link but cannot show whether a step was taken, because of where it starts, ends or has a hole, " +
 		"or because it may lack a redundant site. Nobody is accused.",
-	nil} // the other checks report it
+} // the other checks report it
 
-var evidenceRules = []rule{
-	{"input-unreadable", levelWarning, noClause, "",
-		"A file or record could not be read, or was cut short. All that could be read is kept.",
-		inputUnreadable},
-	{"evidence-gap", levelWarning, noClause, "",
-		"Sequence numbers, acknowledgements or drop counters show that a capture missed warning traffic. A capture that " +
-			"begins in mid-stream has no gap. A loss on a base station's link counts only while an alert was being sent or stopped.",
-		evidenceGap},
-	{"clock-skew", levelWarning, noClause, "",
-		"Effects precede their causes by more than the stamps' resolution. The finding names the sources and the least offset that explains it.",
-		clockSkew},
+var evidenceRules = []*rule{
+	{
+		name: "input-unreadable", level: levelWarning, citation: noClause,
+		when:  "A file or record could not be read, or was cut short. All that could be read is kept.",
+		check: inputUnreadable,
+	},
+	{
+		name: "evidence-gap", level: levelWarning, citation: noClause,
+		when: "The evidence shows a hole in itself: lost packets or heartbeats, a silence far beyond a log's rhythm, a jump in message numbers, an answer " +
+			"with no request, or a logger's word that it dropped lines. A capture that begins in mid-stream has no gap. A loss on a base station's link counts only while an alert was being sent or stopped.",
+		check: evidenceGap,
+	},
+	{
+		name: "clock-skew", level: levelWarning, citation: noClause,
+		when:  "Effects precede their causes by more than the stamps' resolution. The finding names the sources and the least offset that explains it.",
+		check: clockSkew,
+	},
 	notObserved,
 }
 
 func inputUnreadable(j *judge) {
-	for _, p := range j.Evidence.Problems {
+	for _, p := range j.result.Evidence.Problems {
 		// A file that grows or is renamed keeps its start, and so the problem keeps its fingerprint.
 		file := p.Source.First.Format(time.RFC3339Nano)
 		if p.Source.First.IsZero() {
@@ -43,13 +51,10 @@ func inputUnreadable(j *judge) {
 	}
 }
 
-// gapsApart is how far apart two losses on one link must be to be reported separately.
-const gapsApart = 10 * time.Minute
-
 func evidenceGap(j *judge) {
 	var busy []time.Time // when writes and stops were on their way
-	for i := range j.Evidence.PWS {
-		if m := &j.Evidence.PWS[i]; (m.Kind == wea.Write || m.Kind == wea.Stop) && (len(busy) == 0 || m.Time.Sub(busy[len(busy)-1]) > time.Second) {
+	for i := range j.result.Evidence.PWS {
+		if m := &j.result.Evidence.PWS[i]; (m.Kind == wea.Write || m.Kind == wea.Stop) && (len(busy) == 0 || m.Time.Sub(busy[len(busy)-1]) > time.Second) {
 			busy = append(busy, m.Time)
 		}
 	}
@@ -62,28 +67,28 @@ func evidenceGap(j *judge) {
 		link   wea.Protocol
 	}
 	runs := map[capture]run{}
-	for _, h := range j.Evidence.Holes {
-		i, _ := slices.BinarySearchFunc(busy, h.From.Add(-2*time.Second), time.Time.Compare)
+	for _, h := range j.View.Gaps() {
+		i, _ := slices.BinarySearchFunc(busy, h.From.Add(-tuning.Jitter), time.Time.Compare)
 		if !h.Lost || h.Link.ToBaseStation() && (i == len(busy) || busy[i].After(h.To.Add(time.Second))) {
 			continue
 		}
 		at := capture{h.Source, h.Link}
 		r, ok := runs[at]
-		if !ok || h.From.Sub(r.until) > gapsApart {
+		if !ok || h.From.Sub(r.until) > tuning.GapsApart {
 			r.about = about{key: fmt.Sprint(h.Link, " ", h.From.Format(time.RFC3339Nano))}
 		}
 		if h.To.After(r.until) {
 			r.until = h.To
 		}
 		runs[at] = r
-		j.flag(r.about, "%s missed %s traffic between %s and %s (%s). Nothing is judged missing there.",
-			h.File(), cmp.Or(h.Link.Title(), "some"), clock(h.From), clock(h.To), h.Cause).
-			at(h.Nodes[:]...).cite(func() Evidence { return evidenceAt(h.Ref, h.To, "loss of packets", h.Cause) })
+		j.flag(r.about, "%s may have missed %s traffic between %s and %s (%s). Nothing is judged missing there.",
+			h.File(), cmp.Or(h.Link.Title(), "some"), say.Clock(h.From), say.Clock(h.To), h.Cause).
+			at(h.Nodes[:]...).cite(func() Evidence { return evidenceAt(h.Ref, h.To, "hole in the evidence", h.Cause) })
 	}
 }
 
 func clockSkew(j *judge) {
-	for _, s := range j.Skews() {
+	for _, s := range j.View.Skews() {
 		place := func(m *wea.Record, what string) exhibit {
 			return func() Evidence { return evidenceAt(m.Ref, m.Time, what) }
 		}
@@ -92,15 +97,15 @@ func clockSkew(j *judge) {
 		var f *draft
 		switch {
 		case s.Offset < 0 && offset%(15*time.Minute) != 0:
-			f = j.flag(a, "Messages in %s all follow their causes in %s by about %s, which points to a clock that is ahead. Latencies between them are in doubt. "+
-				"A clock_offset for it in the policy would correct that.", s.EffectClock, s.CauseClock, lapse(offset))
+			f = j.flag(a, "Messages in %s all follow their causes in %s by about %s, which points to a clock that is ahead, or else to a node that held every one for that long. "+
+				"A single capture of both links would settle it, and a clock_offset in the policy would correct the clock.", s.EffectClock, s.CauseClock, say.Lapse(offset))
 		case s.Offset < 0:
 			f = j.flag(a, "Messages in %s follow their causes in %s by almost exactly %s, which points to a wrong time zone. Latencies between them are in doubt. "+
-				"Give the zone with --tz or in the policy.", s.EffectClock, s.CauseClock, lapse(offset))
+				"Give the zone with --tz or in the policy.", s.EffectClock, s.CauseClock, say.Lapse(offset))
 		case s.CauseClock == s.EffectClock:
-			f = j.flag(a, "Messages in %s precede their causes in the same source by up to %s.", s.EffectClock, lapse(offset))
+			f = j.flag(a, "The clock of %s was set back, by at least %s. Nothing is judged missing in the time that it stamped twice.", s.EffectClock, say.Lapse(offset))
 		default:
-			f = j.flag(a, "Messages in %s precede their causes in %s: its clock is at least %s behind. Latencies between them are in doubt. "+
+			f = j.flag(a, "Messages in %s precede their causes in %s: its clock is, or comes to be, at least %s behind. Latencies between them are in doubt. "+
 				"A clock_offset for it in the policy would correct that.", s.EffectClock, s.CauseClock, offset)
 		}
 		f.versus("effects after their causes", "an offset of at least "+offset.String()).cite(place(s.Effect, "effect"), place(s.Cause, "its cause"))

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
 )
@@ -33,7 +34,7 @@ func textField(text string) string {
 	if text == "" {
 		return ""
 	}
-	return quote(text, 60)
+	return say.Quote(text, 60)
 }
 
 func cmac(m *wea.CMAC) exhibit {
@@ -114,7 +115,7 @@ func pws(m *wea.PWS) exhibit {
 		add(wea.FieldSerial, "serial %d", m.Serial)
 		add(wea.FieldCause, "cause %d (%s)", m.Cause, m.Protocol.CauseName(m.Cause))
 		if len(m.Cells) > 0 {
-			parts = append(parts, count(len(m.Cells), "cell"))
+			parts = append(parts, say.Count(len(m.Cells), "cell"))
 		}
 		if w := m.Warning; w != nil {
 			add(wea.FieldDCS, "coding %02x", uint8(w.DCS))
@@ -140,4 +141,16 @@ func cause(w *model.Sent) exhibit {
 	default:
 		return receipt(in.Delivery.Alert.Receipt)
 	}
+}
+
+func cited(c model.Cite) exhibit {
+	switch {
+	case c.CMAC != nil:
+		return cmac(c.CMAC)
+	case c.Supplement != nil:
+		return supplement(c.Supplement)
+	case c.CBEM != nil:
+		return cbem(c.CBEM)
+	}
+	return pws(c.PWS)
 }

@@ -15,12 +15,26 @@ import (
 
 // judge runs the checks and gathers their findings, one for each rule and subject.
 type judge struct {
-	*model.Result
-	policy *wea.Policy
-	rule   *rule
+	model.Stages
+	result *model.Result
+	rule   *rule // the one in hand
+	ran    map[*rule]bool
 	drafts map[subject]*draft
 	order  []*draft
-	relays *relays
+}
+
+// run runs a rule once, after those that it yields to.
+func (j *judge) run(r *rule) {
+	if j.ran[r] {
+		return
+	}
+	j.ran[r] = true
+	for _, first := range r.yieldsTo {
+		j.run(first)
+	}
+	if j.rule = r; r.check != nil {
+		r.check(j)
+	}
 }
 
 // about is what a finding concerns: an alert, perhaps in one language, or else some one message or place.
@@ -32,7 +46,7 @@ type about struct {
 }
 
 type subject struct {
-	rule string
+	rule *rule
 	about
 }
 
@@ -82,13 +96,33 @@ func (j *judge) note(a about, format string, args ...any) *draft {
 	return j.report(j.rule, levelNotice, a, format, args)
 }
 
-// unseen reports that the evidence cannot say whether a step was taken.
-func (j *judge) unseen(a about, format string, args ...any) *draft {
-	return j.report(&notObserved, levelNotice, a, format, args)
+// ruled reports a step's verdict: missing as a breach of the rule in hand, and one in doubt as a notice, where its link
+// is in the evidence at all.
+func (j *judge) ruled(a about, r model.Ruling) {
+	switch {
+	case r.Verdict == model.Missing:
+		j.state(j.rule, a, r)
+	case (r.Verdict == model.Unseen || r.Verdict == model.Unconfirmed) && j.View.Has(r.Link):
+		j.state(notObserved, a, r)
+	}
+}
+
+// state gives a ruling as a finding, in its own words and with its evidence.
+func (j *judge) state(under *rule, a about, r model.Ruling) {
+	f := j.report(under, under.level, a, "%s", []any{r.Reason}).at(r.Nodes...)
+	for _, c := range r.Cites {
+		f.cite(cited(c))
+	}
+	if r.Expected != "" && under != notObserved {
+		f.versus(r.Expected, "none")
+	}
+	if r.Sight.Where.Source != nil {
+		f.cite(func() Evidence { return evidenceAt(r.Sight.Where, r.Due, "what was recorded", r.Sight.Why()) })
+	}
 }
 
 func (j *judge) report(r *rule, level wea.Severity, a about, format string, args []any) *draft {
-	s := subject{r.name, a}
+	s := subject{r, a}
 	d := j.drafts[s]
 	switch {
 	case d == nil:
@@ -105,10 +139,15 @@ func (j *judge) report(r *rule, level wea.Severity, a about, format string, args
 	return d
 }
 
-// flagged reports whether a rule that ran earlier found a breach, so that one cause gives one finding.
-func (j *judge) flagged(name string, a about) bool {
-	d := j.drafts[subject{name, a}]
+// breached reports whether a rule has found an error or a warning.
+func (j *judge) breached(r *rule, a about) bool {
+	d := j.drafts[subject{r, a}]
 	return d != nil && d.level != levelNotice
+}
+
+// explained reports whether one of the rules that the one in hand yields to has found a breach.
+func (j *judge) explained(a about) bool {
+	return slices.ContainsFunc(j.rule.yieldsTo, func(r *rule) bool { return j.breached(r, a) })
 }
 
 func (d *draft) versus(expected, seen string) *draft {

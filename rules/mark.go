@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -8,16 +9,14 @@ import (
 	"auditor/model/wea"
 )
 
-// blames gives the verdict of the step that a finding cites first, for the rules where that is not "wrong". The
-// rules about a step that never came cite the step before it, which was right.
-var blames = map[string]model.Verdict{
-	"cbem-unsolicited": model.Unexpected, "cbem-duplicate": model.Unexpected, "broadcast-unsolicited": model.Unexpected,
-	"broadcast-after-end": model.Unexpected, "heard-after-end": model.Unexpected, "stop-unmatched": model.Unexpected,
-	"expired-forwarded": model.Unexpected, "cbem-during-cease": model.Unexpected,
-	"test-late": model.Late, "priority-order": model.Late,
-	"cmac-unanswered": model.AsExpected, "cbem-unanswered": model.AsExpected, "node-unanswered": model.AsExpected,
-	"alert-not-forwarded": model.AsExpected, "cancel-not-forwarded": model.AsExpected, "cease-not-resumed": model.AsExpected,
-	"broadcast-missing": model.AsExpected, "broadcast-unconfirmed": model.AsExpected, "stop-missing": model.AsExpected,
+// marks is the verdict that a finding gives to the step that it cites first.
+func marks(f Finding) model.Verdict {
+	for _, g := range groups {
+		if i := slices.IndexFunc(g.rules, func(r *rule) bool { return r.name == f.Rule }); i >= 0 {
+			return cmp.Or(g.rules[i].marks, model.Wrong)
+		}
+	}
+	return model.Wrong
 }
 
 // Mark sets the verdict of each step of a story that one of its errors or warnings blames, and puts a short expected
@@ -25,14 +24,12 @@ var blames = map[string]model.Verdict{
 func Mark(story *model.Story, findings []Finding) {
 	const fits = 40
 	for _, f := range findings {
-		verdict, listed := blames[f.Rule]
-		switch {
-		case f.AlertID != story.ID || f.Severity == wea.SeverityNotice || verdict == model.AsExpected || len(f.Evidence) == 0:
+		if f.AlertID != story.ID || f.Severity == wea.SeverityNotice || len(f.Evidence) == 0 {
 			continue
-		case strings.HasPrefix(f.Rule, "latency-"):
-			verdict = model.Late
-		case !listed:
-			verdict = model.Wrong
+		}
+		verdict := marks(f)
+		if verdict == model.AsExpected {
+			continue
 		}
 		blamed := f.Evidence[0]
 		i := slices.IndexFunc(story.Steps, func(s model.Step) bool {

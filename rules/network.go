@@ -6,27 +6,47 @@ import (
 	"strings"
 	"time"
 
+	"auditor/internal/say"
+	"auditor/internal/tuning"
 	"auditor/model"
 	"auditor/model/wea"
 )
 
-var networkRules = []rule{
-	{"node-unanswered", levelError, "TS 29.168 4.3.3, 4.3.3A; TS 36.413 8.12", "",
-		"An MME, AMF, BSC, RNC or base station did not answer a write or stop.",
-		eachTransmission(nodeUnanswered)},
-	{"node-refused", levelError, "TS 29.168 4.3.3, 4.3.3A; TS 36.413 8.12", "",
-		"A node answered with a failure cause, a failure list or unknown areas, or a base station confirmed no cell for a " +
+var networkRules = []*rule{
+	{
+		name: "node-unanswered", level: levelError, citation: "TS 29.168 4.3.3, 4.3.3A; TS 36.413 8.12",
+		when:  "An MME, AMF, BSC, RNC or base station did not answer a write or stop.",
+		check: eachTransmission(nodeUnanswered), marks: model.AsExpected,
+	},
+	{
+		name: "node-unreachable", level: levelWarning, citation: "TS 29.168 4.1; ATIS-0700010 5.2(3)",
+		when:  "The CBC's association or connection with a node was down (aborted, or its INITs or heartbeats unanswered) while an alert or stop went to the others.",
+		check: eachDelivery(nodeUnreachable), marks: model.AsExpected,
+	},
+	{
+		name: "node-refused", level: levelError, citation: "TS 29.168 4.3.3, 4.3.3A; TS 36.413 8.12",
+		when: "A node answered with a failure cause, a failure list or unknown areas, or a base station confirmed no cell for a " +
 			"write that targets its cells. An empty answer to a stop is normal.",
-		eachTransmission(nodeRefused)},
-	{"node-not-relayed", levelError, "TS 23.041 9.1.3.4, 9.1.3.5", "",
-		"An MME or AMF whose radio side is in the evidence accepted a write or stop and passed it to no base station, though it serves the area.",
-		eachTransmission(nodeNotRelayed)},
-	{"cell-failed", levelWarning, "TS 29.168 4.3.3F", "",
-		"A cell reported that it cannot broadcast, during a live alert.",
-		eachTransmission(cellFailed)},
-	{"heard-after-end", levelError, "ATIS-0700010 7.2", "",
-		"A message was heard on air over 30 s after its stop, or after expiry by more than the schedule's tolerance.",
-		eachTransmission(heardAfterEnd)},
+		check: eachTransmission(nodeRefused),
+	},
+	nodeNotRelayedRule,
+	{
+		name: "cell-failed", level: levelWarning, citation: "TS 29.168 4.3.3F",
+		when:  "A cell reported that it cannot broadcast, during a live alert.",
+		check: eachTransmission(cellFailed),
+	},
+	{
+		name: "heard-after-end", level: levelError, citation: "ATIS-0700010 7.2",
+		when:  "A message was heard on air over 30 s after its stop, or after expiry by more than the schedule's tolerance.",
+		check: eachTransmission(heardAfterEnd), marks: model.Unexpected,
+		yieldsTo: []*rule{broadcastAfterEndRule, stopMissingRule, stopPartialRule, nodeNotRelayedRule, cancelNotForwardedRule, cbemScheduleExpiryRule, expiredForwardedRule},
+	},
+}
+
+var nodeNotRelayedRule = &rule{
+	name: "node-not-relayed", level: levelError, citation: "TS 23.041 9.1.3.4, 9.1.3.5",
+	when:  "An MME or AMF whose radio side is in the evidence accepted a write or stop and passed it to no base station, though it serves the area.",
+	check: eachTransmission(nodeNotRelayed), marks: model.AsExpected,
 }
 
 // requests lists a transmission's writes and stops. A write that replaces it belongs to its successor.
@@ -36,16 +56,21 @@ func requests(t *model.Transmission) []*model.Sent {
 
 func nodeUnanswered(j *judge, t *model.Transmission) {
 	for _, s := range requests(t) {
-		if s.Reply != nil {
-			continue
-		}
-		if j.SeesAnswer(&s.Record, s.Protocol) {
-			j.flag(ofDelivery(t.Delivery), "%s was told to %s the %s text, and did not answer.", nodeKind(s.PWS), verb(s), language(t.Delivery)).
-				versus("a response", "none").at(s.To).cite(pws(s.PWS))
-		} else {
-			j.unseen(ofDelivery(t.Delivery), "The evidence does not show whether every node answered the %s of the %s text.", s.Kind, language(t.Delivery)).
-				at(s.To).cite(pws(s.PWS))
-		}
+		j.ruled(ofDelivery(t.Delivery), j.Verdicts.NodeAnswer(t.Delivery, s))
+	}
+}
+
+func nodeUnreachable(j *judge, d *model.Delivery) {
+	for _, u := range j.Verdicts.Unreachables(d) {
+		j.flag(ofDelivery(d), "The CBC could not reach %s when it sent the %s %s to the other nodes: their %s association was down from %s (%s).",
+			u.Receiver, language(d), u.Sent.Kind, u.Link.Title(), say.Clock(u.From), u.Cause).versus("a "+u.Sent.Kind.String()+" to "+u.Receiver, "none").
+			at(u.Receiver).cite(pws(u.Sent.PWS), func() Evidence { return evidenceAt(u.Ref, u.From, "association down", u.Cause) })
+	}
+}
+
+func nodeNotRelayed(j *judge, t *model.Transmission) {
+	for _, r := range j.Verdicts.Relays(t) {
+		j.ruled(ofDelivery(t.Delivery), r)
 	}
 }
 
@@ -61,9 +86,9 @@ func nodeRefused(j *judge, t *model.Transmission) {
 		what := refusal(s)
 		if empty := s.Kind == wea.Write && s.Protocol.ToBaseStation() && reply.Lacks(wea.FieldArea) && model.Broadcasts(s.PDU); empty && what == "" {
 			if target == nil {
-				target = j.NewTarget(t.Writes)
+				target = j.Network.Target(t.Writes)
 			}
-			switch own := j.CellsOf(s.To); {
+			switch own := j.Network.CellsOf(s.To); {
 			case len(s.Cells) == 0 && len(s.Lists().Emergency) == 0 && s.Unrecorded&wea.FieldArea == 0 && len(own) == 0,
 				slices.ContainsFunc(own, func(c wea.Cell) bool {
 					return slices.Contains(target.MayReach(c, nil, s.To), s) || slices.Contains(s.Cells, c)
@@ -74,7 +99,7 @@ func nodeRefused(j *judge, t *model.Transmission) {
 			}
 		}
 		if what != "" && !excusedRefusal(t, s) {
-			j.flag(ofDelivery(d), "%s was told to %s the %s text, and %s.", nodeKind(s.PWS), verb(s), language(d), what).
+			j.flag(ofDelivery(d), "%s was told to %s the %s text, and %s.", say.Node(s.PWS), say.Verb(s.PWS), language(d), what).
 				versus("acceptance", what).at(s.To).cite(pws(reply), pws(s.PWS))
 		}
 	}
@@ -88,13 +113,13 @@ func refusal(s *model.Sent) string {
 	because := fmt.Sprintf("cause %d, %s", reply.Cause, s.Protocol.CauseName(reply.Cause))
 	switch {
 	case len(lists.Failed) > 0:
-		return fmt.Sprintf("reported failure in %s (%s)", count(len(lists.Failed), "cell"), because)
+		return fmt.Sprintf("reported failure in %s (%s)", say.Count(len(lists.Failed), "cell"), because)
 	case reply.Kind == wea.ErrorIndication:
 		return "answered with an error indication"
 	case reply.Has(wea.FieldRefused):
 		return "refused it (" + because + ")"
 	case len(lists.Unknown) > 0:
-		return "did not know " + count(len(lists.Unknown), "tracking area")
+		return "did not know " + say.Count(len(lists.Unknown), "tracking area")
 	}
 	return ""
 }
@@ -146,7 +171,7 @@ func refusedByStrangers(j *judge, t *model.Transmission, strangers []*model.Sent
 			delete(unconfirmed, station(w.Reply.Cells[i]))
 		}
 	}
-	if len(unconfirmed) != len(nodes) || !j.Sees(first.Protocol, wea.Span{From: t.First.Time, To: first.Time.Add(model.Patience)}) {
+	if len(unconfirmed) != len(nodes) || !j.View.Sees(first.Protocol, wea.Span{From: t.First.Time, To: first.Time.Add(model.Patience)}) {
 		return
 	}
 	for _, s := range strangers {
@@ -159,7 +184,7 @@ func refusedByStrangers(j *judge, t *model.Transmission, strangers []*model.Sent
 // does not already show it.
 func refusedByIndication(j *judge, t *model.Transmission) {
 	for _, m := range t.Indications {
-		if m.Kind != wea.WriteIndication || j.flagged("node-refused", ofDelivery(t.Delivery)) && j.Has(wea.ProtocolS1AP) {
+		if m.Kind != wea.WriteIndication || j.breached(j.rule, ofDelivery(t.Delivery)) && j.View.Has(wea.ProtocolS1AP) {
 			continue
 		}
 		for _, name := range m.Lists().Empty {
@@ -176,15 +201,15 @@ func refusedByIndication(j *judge, t *model.Transmission) {
 
 func cellFailed(j *judge, t *model.Transmission) {
 	var target *model.Target
-	for _, m := range j.ReportsDuring(t) {
-		if m.Kind != wea.Failure || !j.live(t, m.Protocol, wea.Span{From: m.Time, To: m.Time}) || !j.seesNoEnd(t, m.Time) {
+	for _, m := range j.Matched.Reports.During(t) {
+		if m.Kind != wea.Failure || !j.Verdicts.Live(t, m, wea.Span{From: m.Time, To: m.Time}) || !j.Verdicts.SeesEnd(t, m.Time).Recorded() {
 			continue
 		}
 		if target == nil {
-			target = j.NewTarget(t.Writes)
+			target = j.Network.Target(t.Writes)
 		}
 		if cells := target.CellsIn(m); len(cells) > 0 {
-			j.flag(ofAlert(t.Delivery.Alert), "Cell %s reported that it cannot broadcast, while this alert was on air there.", few(cells)).at(m.From).cite(pws(m), pws(t.First))
+			j.flag(ofAlert(t.Delivery.Alert), "Cell %s reported that it cannot broadcast, while this alert was on air there.", say.Few(cells)).at(m.From).cite(pws(m), pws(t.First))
 		} else if len(m.Cells) == 0 && m.Unrecorded&wea.FieldArea == 0 && len(target.At(m.From)) > 0 {
 			j.flag(ofAlert(t.Delivery.Alert), "Node %s reported that it cannot broadcast, while this alert was on air there.", m.From).at(m.From).cite(pws(m), pws(t.First))
 		}
@@ -193,15 +218,8 @@ func cellFailed(j *judge, t *model.Transmission) {
 
 func heardAfterEnd(j *judge, t *model.Transmission) {
 	d, alert := t.Delivery, t.Delivery.Alert
-	if len(t.Heard) == 0 {
+	if len(t.Heard) == 0 || j.explained(ofDelivery(d)) {
 		return
-	}
-	// These have already said why it stayed on air.
-	for _, name := range []string{"broadcast-after-end", "stop-missing", "stop-partial", "node-not-relayed", "cancel-not-forwarded",
-		"cbem-schedule-expiry", "expired-forwarded"} {
-		if j.flagged(name, ofDelivery(d)) {
-			return
-		}
 	}
 	var stops [wea.NR + 1]*model.Sent
 	for radio := range stops {
@@ -216,15 +234,15 @@ func heardAfterEnd(j *judge, t *model.Transmission) {
 	}
 	// With no write to tie it to the alert, it may be of a later look-alike that the evidence missed.
 	since := wea.Span{From: alert.First.Time, To: t.First.Time}
-	if len(t.Writes) == 0 && !j.SeesAllReceipts(since) && !j.Sees(wea.ProtocolCBEM, since) {
+	if len(t.Writes) == 0 && !j.View.AllReceipts(since).Recorded() && !j.View.Sees(wea.ProtocolCBEM, since) {
 		return
 	}
 	for _, m := range slices.Backward(t.Heard) {
 		stop := stops[m.Radio]
-		if stop != nil && m.Time.Sub(stop.Time) > model.HeardGrace+j.Doubt(&stop.Record, &m.Record) && j.sameText(t, m) {
-			j.flag(ofDelivery(d), "The %s text was still heard on air %s after its stop.", language(d), lapse(m.Time.Sub(stop.Time))).cite(pws(m), pws(stop.PWS))
-		} else if late := m.Time.Sub(alert.Expires); !alert.Expires.IsZero() && !alert.IsMonthlyTest() && late > tolerance+j.Doubt(alert.First, &m.Record) && j.sameText(t, m) {
-			j.flag(ofDelivery(d), "The %s text was still heard on air %s after the alert expired.", language(d), lapse(late)).cite(pws(m), receipt(alert.Receipt))
+		if stop != nil && m.Time.Sub(stop.Time) > tuning.HeardGrace+j.View.Doubt(&stop.Record, &m.Record) && j.sameText(t, m) {
+			j.flag(ofDelivery(d), "The %s text was still heard on air %s after its stop.", language(d), say.Lapse(m.Time.Sub(stop.Time))).cite(pws(m), pws(stop.PWS))
+		} else if late := m.Time.Sub(alert.Expires); !alert.Expires.IsZero() && !alert.IsMonthlyTest() && late > tolerance+j.View.Doubt(alert.First, &m.Record) && j.sameText(t, m) {
+			j.flag(ofDelivery(d), "The %s text was still heard on air %s after the alert expired.", language(d), say.Lapse(late)).cite(pws(m), receipt(alert.Receipt))
 		}
 	}
 }

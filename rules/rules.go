@@ -25,6 +25,11 @@ type rule struct {
 	editions string
 	when     string
 	check    func(*judge)
+	// yieldsTo are the rules whose breach can explain this one's, so that one cause gives one finding. They run first.
+	yieldsTo []*rule
+	// marks is the verdict that a breach gives to the step of a ladder that it cites first. By default that is Wrong. A
+	// rule about a step that never came cites the step before it, which was AsExpected.
+	marks model.Verdict
 }
 
 const (
@@ -39,7 +44,7 @@ const (
 // groups is every rule, in the order that an alert meets them.
 var groups = []struct {
 	name  string
-	rules []rule
+	rules []*rule
 }{
 	{"Federal gateway link", cmacRules},
 	{"Gateway", slices.Concat(requestRules, scheduleRules, cancelRules, orderRules)},
@@ -62,14 +67,13 @@ func All() (all []Rule) {
 
 // Check gives the findings, by time, with the policy's levels and waivers applied.
 func Check(r *model.Result, policy *wea.Policy) []Finding {
-	j := &judge{Result: r, policy: policy, drafts: map[subject]*draft{}}
+	j := &judge{Stages: r.Stages, result: r, ran: map[*rule]bool{}, drafts: map[subject]*draft{}}
 	for _, g := range groups {
-		for i := range g.rules {
-			if j.rule = &g.rules[i]; j.rule.check != nil {
-				j.rule.check(j)
-			}
+		for _, each := range g.rules {
+			j.run(each)
 		}
 	}
+	j.unaccounted()
 	var findings []Finding
 	for _, d := range j.order {
 		f := d.finding()
@@ -93,7 +97,7 @@ func Check(r *model.Result, policy *wea.Policy) []Finding {
 
 func eachReceipt(check func(*judge, *model.Receipt)) func(*judge) {
 	return func(j *judge) {
-		for _, m := range j.Receipts {
+		for _, m := range j.Log.Receipts {
 			check(j, m)
 		}
 	}
@@ -102,7 +106,7 @@ func eachReceipt(check func(*judge, *model.Receipt)) func(*judge) {
 // eachExchange passes over cell broadcast outside WEA, which is stored but not judged.
 func eachExchange(check func(*judge, *model.Exchange)) func(*judge) {
 	return func(j *judge) {
-		for _, x := range j.Exchanges {
+		for _, x := range j.Log.Exchanges {
 			if x.Delivery != nil || x.ID.IsWEA() || x.ID == 0 && x.Target == nil {
 				check(j, x)
 			}
@@ -112,7 +116,7 @@ func eachExchange(check func(*judge, *model.Exchange)) func(*judge) {
 
 func eachAlert(check func(*judge, *model.Lifecycle)) func(*judge) {
 	return func(j *judge) {
-		for _, l := range j.Lifecycles {
+		for _, l := range j.Matched.Lifecycles {
 			check(j, l)
 		}
 	}
@@ -120,7 +124,7 @@ func eachAlert(check func(*judge, *model.Lifecycle)) func(*judge) {
 
 func eachDelivery(check func(*judge, *model.Delivery)) func(*judge) {
 	return func(j *judge) {
-		for d := range j.Deliveries() {
+		for d := range j.result.Deliveries() {
 			check(j, d)
 		}
 	}

@@ -2,6 +2,7 @@ package rules_test
 
 import (
 	"fmt"
+	"path"
 	"slices"
 	"strconv"
 	"time"
@@ -12,7 +13,8 @@ import (
 	"auditor/rules"
 )
 
-// A scene is correct traffic in memory, for a test to spoil. Times are seconds from the start of the evidence.
+// A scene is correct traffic in memory, for a test to spoil. Its message numbers have no steady step, so that a
+// message taken out leaves no sign. Times are seconds from the start of the evidence.
 type scene struct {
 	wea.Evidence
 	policy          *wea.Policy
@@ -59,7 +61,11 @@ func newScene() *scene {
 
 func (s *scene) source(name string, links ...wea.Protocol) *wea.Source {
 	source := &wea.Source{ID: name, Path: name, First: start, Last: at(2 * hour), Links: links, Resolution: time.Millisecond}
-	s.Sources = append(s.Sources, source)
+	if s.Sources = append(s.Sources, source); path.Ext(name) == ".pcap" {
+		source.Format = "pcap"
+	} else {
+		s.Signs = append(s.Signs, wea.Sign{Ref: wea.Ref{Source: source}, Span: wea.Span{From: start, To: source.Last}, Kind: wea.Lines, Rhythm: time.Minute})
+	}
 	return source
 }
 
@@ -86,7 +92,7 @@ func (s *scene) record(source *wea.Source, t float64, from, to string) wea.Recor
 func (s *scene) federalMessage(t float64, kind string) (m, ack *wea.CMAC) {
 	add := func(t float64, id, kind string) *wea.CMAC {
 		m := &wea.CMAC{Record: s.record(s.cmac, t, "", ""), Version: s.version, GatewayID: id, Sent: at(t).Format(time.RFC3339), Status: "Actual", Type: kind}
-		m.Number, s.CMAC = fmt.Sprintf("%08x", s.numbers), append(s.CMAC, m)
+		m.Number, s.CMAC = fmt.Sprintf("%08x", s.numbers*s.numbers), append(s.CMAC, m)
 		return m
 	}
 	m, ack = add(t, federal, kind), add(t+0.01, gateway, wea.TypeAck)
@@ -103,7 +109,7 @@ type exchange struct {
 func (s *scene) exchange(t float64, kind, from, to string) exchange {
 	add := func(t float64, kind, from, to string) *wea.CBEM {
 		m := &wea.CBEM{Record: s.record(s.cbem, t, from, to), Version: "1.0", Sender: from, Type: kind}
-		m.Number, s.CBEM = fmt.Sprint("N", s.numbers), append(s.CBEM, m)
+		m.Number, s.CBEM = fmt.Sprint("N", s.numbers*s.numbers), append(s.CBEM, m)
 		return m
 	}
 	x := exchange{add(t, kind, from, to), add(t+0.01, wea.TypeAck, to, from)}
@@ -357,6 +363,16 @@ func (s *scene) replay() *model.Result {
 		ev.PWS = append(ev.PWS, *m)
 	}
 	ev.Settle()
+	// A scene is spoiled in any order, and a file is written in that of time.
+	for i, m := range ev.CMAC {
+		m.Line = uint32(i + 1)
+	}
+	for i, m := range ev.CBEM {
+		m.Line = uint32(i + 1)
+	}
+	for i := range ev.PWS {
+		ev.PWS[i].Line = uint32(i + 1)
+	}
 	return model.Replay(&ev, s.policy, s.cells)
 }
 

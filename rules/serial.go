@@ -8,17 +8,25 @@ import (
 	"auditor/model/wea"
 )
 
-var serialRules = []rule{
-	{"serial-reused", levelError, "ATIS-0700010 5.2(8); ATIS-0700014 6.3; TS 23.041 8.2", "",
-		"A new alert or update takes an identifier and serial number that were on air in that network in the last 24 hours, so " +
+var serialRules = []*rule{
+	{
+		name: "serial-reused", level: levelError, citation: "ATIS-0700010 5.2(8); ATIS-0700014 6.3; TS 23.041 8.2",
+		when: "A new alert or update takes an identifier and serial number that were on air in that network in the last 24 hours, so " +
 			"handsets may drop it. With a scope narrower than the network it is a notice.",
-		eachTransmission(serialReused)},
-	{"serial-differs", levelError, "ATIS-0700010 5.2(12)", enhancedOnly,
-		"The long and short texts have different serial numbers.",
-		eachTransmission(func(j *judge, t *model.Transmission) { secondSerial(j, t, true) })},
-	{"serial-changed", levelWarning, "TS 23.041 8.2", "",
-		"One request went out again under a new serial number, so handsets alert twice.",
-		eachTransmission(func(j *judge, t *model.Transmission) { secondSerial(j, t, false) })},
+		check: eachTransmission(serialReused),
+	},
+	{
+		name: "serial-differs", level: levelError, citation: "ATIS-0700010 5.2(12)", editions: enhancedOnly,
+		when:     "The long and short texts have different serial numbers.",
+		check:    eachTransmission(func(j *judge, t *model.Transmission) { secondSerial(j, t, true) }),
+		yieldsTo: []*rule{cbemDuplicateRule},
+	},
+	{
+		name: "serial-changed", level: levelWarning, citation: "TS 23.041 8.2",
+		when:     "One request went out again under a new serial number, so handsets alert twice.",
+		check:    eachTransmission(func(j *judge, t *model.Transmission) { secondSerial(j, t, false) }),
+		yieldsTo: []*rule{cbemDuplicateRule},
+	},
 }
 
 func serialReused(j *judge, t *model.Transmission) {
@@ -58,8 +66,8 @@ func (j *judge) surelyAnother(t, old *model.Transmission) bool {
 
 // secondSerial reports a delivery's second serial number: that of its other text, or else that of the same text.
 func secondSerial(j *judge, t *model.Transmission, otherText bool) {
-	d, twin := t.Delivery, j.Twin(t)
-	if twin == nil || j.flagged("cbem-duplicate", ofDelivery(d)) || t.FirstWrite() == nil || twin.FirstWrite() == nil {
+	d, twin := t.Delivery, j.Verdicts.Twin(t)
+	if twin == nil || j.explained(ofDelivery(d)) || t.FirstWrite() == nil || twin.FirstWrite() == nil {
 		return
 	}
 	forms := func(t *model.Transmission) (long, short bool) {
@@ -76,22 +84,7 @@ func secondSerial(j *judge, t *model.Transmission, otherText bool) {
 	twinLong, twinShort := forms(twin)
 	shareForm := long && twinLong || short && twinShort
 	apart := !shareForm && (d.Order == nil || d.Alert.Enhanced())
-	// A gateway that cancels and asks again for one alert gets a new serial number by right.
-	a, b := t.FirstWrite().Instruction, twin.FirstWrite().Instruction
-	if apart != otherText || !apart && a != nil && b != nil && a.Request != b.Request && a.Form == b.Form && a.Request != nil && b.Request != nil {
-		return
-	}
-	// It may be a look-alike's, if the evidence could have missed that one's request.
-	if span := (wea.Span{From: twin.First.Time, To: t.First.Time}); j.Has(wea.ProtocolCBEM) && !j.Sees(wea.ProtocolCBEM, span) && !j.SeesAllReceipts(span) ||
-		!j.Has(wea.ProtocolCBEM) && j.Has(wea.ProtocolCMAC) && !j.SeesAllReceipts(span) {
-		return
-	}
-	if j.MayBeStrangers(&t.FirstWrite().Record) || j.MayBeStrangers(&twin.FirstWrite().Record) ||
-		slices.ContainsFunc(d.Requests, func(x *model.Exchange) bool { return j.MayBeStrangers(&x.Record) }) {
-		return
-	}
-	// Two reloads may be of two look-alikes whose first writes the evidence missed.
-	if b != nil && twin.First.Time.Sub(b.Trigger.Time) > model.Patience && !j.Sees(twin.First.Protocol, model.Before(b.Trigger.Time)) {
+	if apart != otherText || !apart && askedTwice(t, twin) || j.mayBeLookAlikes(t, twin) {
 		return
 	}
 	var f *draft
@@ -102,4 +95,29 @@ func secondSerial(j *judge, t *model.Transmission, otherText bool) {
 		f = j.flag(ofDelivery(d), "The CBC sent the %s text again under serial number %d, after %d, so phones alert twice.", language(d), t.Serial, twin.Serial)
 	}
 	f.versus(fmt.Sprint(twin.Serial), fmt.Sprint(t.Serial)).at(t.First.From).cite(pws(t.First), pws(twin.First))
+}
+
+// askedTwice reports whether a gateway cancelled and asked again for one text, which gets a new serial number by right.
+func askedTwice(t, twin *model.Transmission) bool {
+	a, b := t.FirstWrite().Instruction, twin.FirstWrite().Instruction
+	if a == nil || b == nil || a.Request == nil || b.Request == nil {
+		return false
+	}
+	return a.Request != b.Request && a.Form == b.Form
+}
+
+// mayBeLookAlikes reports whether two transmissions may be of two alerts, one of which the evidence missed.
+func (j *judge) mayBeLookAlikes(t, twin *model.Transmission) bool {
+	span := wea.Span{From: twin.First.Time, To: t.First.Time}
+	upstream := j.View.Has(wea.ProtocolCBEM) || j.View.Has(wea.ProtocolCMAC)
+	if upstream && !j.View.Sees(wea.ProtocolCBEM, span) && !j.View.AllReceipts(span).Recorded() {
+		return true
+	}
+	foreign := func(x *model.Exchange) bool { return j.Matched.Wary.Foreign(&x.Record) }
+	if j.Matched.Wary.Foreign(&t.FirstWrite().Record) || j.Matched.Wary.Foreign(&twin.FirstWrite().Record) || slices.ContainsFunc(t.Delivery.Requests, foreign) {
+		return true
+	}
+	// Two reloads may be of two look-alikes whose first writes the evidence missed.
+	in := twin.FirstWrite().Instruction
+	return in != nil && twin.First.Time.Sub(in.Trigger.Time) > model.Patience && !j.View.Sees(twin.First.Protocol, model.Before(in.Trigger.Time))
 }

@@ -126,7 +126,7 @@ func (s *Store) auditEvidence(ctx context.Context, a *Audit, span wea.Span) erro
 	}
 	a.Problems = slices.DeleteFunc(ev.Problems, func(p wea.Problem) bool { return !during(span, true).holds(p.Time) })
 
-	coverage, err := coverageTable.read(ctx, s, everything, nil)
+	coverage, err := s.Coverage(ctx)
 	for _, covered := range coverage {
 		if !covered.Overlaps(span) {
 			continue
@@ -262,4 +262,9 @@ func (s *Store) Chain(ctx context.Context, name string, span wea.Span) ([]model.
 	other := func(a model.Alert) bool { return !chains[cmp.Or(a.Chain, a.ID)] }
 	alerts, err := s.alerts(ctx, receipts(slices.DeleteFunc(heads, other)))
 	return slices.DeleteFunc(alerts, other), err
+}
+
+// Coverage lists what the evidence covers on each link, and its holes.
+func (s *Store) Coverage(ctx context.Context) ([]model.Coverage, error) {
+	return coverageTable.read(ctx, s, everything, nil)
 }

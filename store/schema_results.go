@@ -226,6 +226,8 @@ var coverageTable = &table[model.Coverage]{
 			"Whether messages may be missing from it."),
 		column.Field("cause", column.String, func(c *model.Coverage) *string { return &c.Cause }, "The cause of a hole."),
 		column.Field("files", texts, func(c *model.Coverage) *[]string { return &c.Files }, "The files behind it."),
+		column.Field("inferred", column.Bool, func(c *model.Coverage) *bool { return &c.Inferred },
+			"Whether a hole is shown by the messages around it, as by a jump in their numbers, and not by its file alone."),
 	},
 }
 

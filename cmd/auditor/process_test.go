@@ -169,6 +169,11 @@ const incidentBreaches = "node-refused serial-reused alert-not-forwarded stop-mi
 func (d *desk) same(what string, got, want any) {
 	d.Helper()
 	if got, want := fmt.Sprintf("%+v", got), fmt.Sprintf("%+v", want); got != want {
-		d.Errorf("%s:\n got %.3000s\nwant %.3000s", what, got, want)
+		same := 0
+		for same < min(len(got), len(want)) && got[same] == want[same] {
+			same++
+		}
+		from := max(0, same-300)
+		d.Errorf("%s, from byte %d:\n got %.1000s\nwant %.1000s", what, from, got[from:], want[from:])
 	}
 }

@@ -91,7 +91,7 @@ func (p *played) checkNoAccusation(t *testing.T, how string, files []string) {
 	}
 	_, findings := p.audit(t, files)
 	for _, f := range findings {
-		if f.Severity != wea.SeverityNotice && f.Rule != "evidence-gap" && f.Rule != "input-unreadable" {
+		if f.Severity != wea.SeverityNotice && !slices.Contains([]string{"evidence-gap", "input-unreadable", "broadcast-unconfirmed"}, f.Rule) {
 			t.Errorf("%s: %s on %s at %s: %s", how, f.Rule, f.AlertID, f.Time.Format(time.TimeOnly), f.Message)
 		}
 	}

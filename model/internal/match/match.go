@@ -1,244 +1,102 @@
-// Package match pairs the messages that left a node with those that caused them. No identifier joins the two, and any
-// one thing about a message may be wrong, so it works in tiers: the surest pairs are settled first, everywhere, and
-// within a tier look-alikes are paired so that delays and order are the most ordinary overall.
+// Package match says which message seen is which message expected.
 package match
 
 import (
-	"math/bits"
+	"fmt"
 	"slices"
-	"time"
+	"strings"
 
-	"auditor/model/internal/clock"
+	"auditor/model/internal/cells"
+	"auditor/model/internal/messages"
+	"auditor/model/internal/pairing"
+	"auditor/model/internal/reference"
+	"auditor/model/internal/sight"
+	"auditor/model/internal/trace"
 	"auditor/model/wea"
 )
 
-// Diff is the set of things in which an effect differs from its cause. What cannot be compared does not differ.
-type Diff uint8
-
-// The things compared.
-const (
-	Text Diff = 1 << iota
-	ID
-	Language
-	Area
-)
-
-// Count is the number of things wrong.
-func (d Diff) Count() int { return bits.OnesCount8(uint8(d)) }
-
-// Cause is a message that calls for an effect.
-type Cause struct {
-	// Anchors are the moments from which the effect may be prompt: the message itself first, then a Resume or the like.
-	Anchors []*wea.Record
-	// Until ends the time in which a late effect is likely, and Horizon that in which one is possible at all.
-	Until, Horizon time.Time
-	// Ended is when it was withdrawn, or zero.
-	Ended time.Time
-	// Spare is a cause that need have no effect, so it yields to one that must.
-	Spare bool
-	// Resent is a cause that may have come before, unseen, and had its effect then.
-	Resent bool
-	// Print is the same for a cause and its exact effects, and for few others.
-	Print string
+// Input is what the stages before matching give it.
+type Input struct {
+	Evidence *wea.Evidence
+	Policy   *wea.Policy
+	Log      *messages.Log
+	// View learns the clocks and the ties between sites from the matches.
+	View  *sight.View
+	Holds reference.Holds
+	Cells *cells.Index
+	// Wary holds the messages whose cause an earlier matching found that the evidence may lack. It may be nil.
+	Wary Wary
 }
 
-// Effect is a message that needs a cause.
-type Effect struct {
-	*wea.Record
-	Ended time.Time
-	Print string
-	// Lane is the redundant node that carried it. A node may hand every cause to every lane.
-	Lane string
-	// Echo is the index of an earlier effect that this one repeats on its face, or -1.
-	Echo int
-	// Faint is an effect seen only far downstream, so that only an exact match says anything.
-	Faint bool
-	Sight Sight
+// Outcome is every message tied to its alert, where it has one.
+type Outcome struct {
+	// Lifecycles are the alerts, by time of receipt.
+	Lifecycles []*trace.Lifecycle
+	// Reports are the restart and failure indications, and StrayStops the stops of messages never seen written.
+	Reports    Reports
+	StrayStops []*trace.Sent
+	// Radixes says how each sender writes periods and counts, by sender.
+	Radixes []Radix
+	// Wary holds the messages whose cause the evidence may lack. Again says that this puts some match in doubt, so that
+	// all should be matched once more with Wary as input.
+	Wary  Wary
+	Again bool
 }
 
-// Sight is whether the evidence would hold an effect's true cause. Where it may not, a look-alike's is not pressed on it.
-type Sight uint8
-
-// The degrees of sight.
-const (
-	Clear Sight = iota
-	// Partial is for an effect just after the start of the evidence, or a hole in it.
-	Partial
-	// Foreign is for an effect of a site whose earlier link is not in the evidence.
-	Foreign
-)
-
-// Problem is one node's input and output, each sorted by time.
-type Problem struct {
-	Causes  []Cause
-	Effects []Effect
-	Clocks  *clock.Clocks
-	// Compare says how an effect differs from what the cause calls for.
-	Compare func(cause, effect int) Diff
-	// Hint is from 0 up to a few, for lesser signs against a pair. It only chooses between look-alikes.
-	Hint func(cause, effect int) float64
+type matcher struct {
+	Input
+	Lifecycles []*trace.Lifecycle
+	Reports    Reports
+	StrayStops []*trace.Sent
+	Radixes    []Radix
 }
 
-// Pair is what was found for one effect.
-type Pair struct {
-	Cause int // -1 for none
-	Diff  Diff
-	// Contested says that a look-alike fitted too, Repeat that the cause already had its effect, Prompt that the
-	// effect came within a minute.
-	Contested, Repeat, Prompt bool
+// Run fills in the alerts that the reference gateway began, and adds those that are known only by what went out.
+func Run(in Input, alerts []*trace.Lifecycle) *Outcome {
+	r := &matcher{Input: in, Lifecycles: alerts}
+	r.matchRequests()
+	r.matchCancels()
+	r.matchWrites()
+	r.followWrites()
+	r.settleRadixes()
+	r.placeTransmissions()
+	name(r.Lifecycles)
+	r.tieSites()
+	wary, again := r.blindSpots()
+	return &Outcome{r.Lifecycles, r.Reports, r.StrayStops, r.Radixes, wary, again}
 }
 
-// span says how long after a cause a tier looks.
-type span int
-
-const (
-	atOnce      span = iota // within a latency budget
-	soon                    // within a minute
-	whileLikely             // up to Until
-	ever                    // up to Horizon
-)
-
-type tier struct {
-	span    span
-	wrong   int  // how many things may differ
-	text    bool // whether the text may be one of them
-	echoes  bool // for the effects that repeat an earlier one, and no others
-	repeats bool // for causes that already have an effect
+// name sorts the alerts and gives each an ID that does not depend on the files or their order.
+func name(alerts []*trace.Lifecycle) {
+	slices.SortStableFunc(alerts, func(a, b *trace.Lifecycle) int { return a.First.Compare(b.First) })
+	taken := make(map[string]bool, len(alerts))
+	for _, l := range alerts {
+		id := l.Number() + l.First.Time.Format("-20060102")
+		if l.Number() == "" {
+			id = fmt.Sprintf("%d-%s", l.Class(), l.First.Time.Format("20060102T150405"))
+		}
+		l.ID = id
+		for n := 2; taken[l.ID]; n++ {
+			l.ID = fmt.Sprintf("%s-%d", id, n)
+		}
+		taken[l.ID] = true
+	}
 }
 
-// tiers runs from the best explanation to the worst. An exact repeat comes before any wrong text.
-var tiers = []tier{
-	{span: soon},
-	{span: atOnce, wrong: 1},
-	{span: atOnce, echoes: true},
-	{span: whileLikely},
-	{span: whileLikely, repeats: true},
-	{span: soon, wrong: 1, text: true},
-	{span: whileLikely, wrong: 1},
-	{span: soon, wrong: 2, text: true},
-	{span: atOnce, wrong: 1, text: true, repeats: true},
-	{span: ever},
-	{span: ever, repeats: true},
-}
-
-// Solve returns a pair for each effect.
-func Solve(p *Problem) []Pair {
-	var effects []*wea.Record
-	for _, e := range p.Effects {
-		if e.Echo < 0 && !e.Faint {
-			effects = append(effects, e.Record)
+func basisOf(p pairing.Pair, what string) trace.Basis {
+	var wrong []string
+	for i, name := range []string{"text", "identifier", "language", "area"} {
+		if p.Diff&(1<<i) != 0 {
+			wrong = append(wrong, name)
 		}
 	}
-	p.Clocks.Estimate(p.samples(), effects)
-	pairs, ok := p.solveByLane()
-	if !ok {
-		pairs = p.solve(func(*Effect) bool { return true })
+	switch {
+	case len(wrong) > 1:
+		return trace.Basis{Confidence: trace.Uncertain, Why: "the " + what + " differs in " + strings.Join(wrong, " and ") + ", but nothing else explains it"}
+	case len(wrong) == 1:
+		return trace.Basis{Confidence: trace.Probable, Why: "the " + what + " agrees in all but its " + wrong[0]}
+	case p.Contested:
+		return trace.Basis{Confidence: trace.Ordered, Why: "the " + what + " agrees with more than one alert; time and order chose this one", Plain: p.Prompt && !p.Repeat}
 	}
-	seen := make([]bool, len(p.Causes))
-	for i, e := range p.Effects {
-		pair := &pairs[i]
-		if pair.Cause < 0 && e.Echo >= 0 {
-			*pair = pairs[e.Echo]
-			pair.Repeat, pair.Prompt = true, false
-		}
-		if pair.Cause < 0 {
-			continue
-		}
-		pair.Repeat, seen[pair.Cause] = seen[pair.Cause], true
-		if pair.Prompt && pair.Diff == 0 {
-			p.Clocks.Observe(p.Causes[pair.Cause].Anchors[0], e.Record)
-		}
-	}
-	return pairs
-}
-
-// solveByLane matches each lane on its own, and keeps the result if most causes did go to several.
-func (p *Problem) solveByLane() ([]Pair, bool) {
-	const mostLanes = 16
-	var lanes []string
-	seen := map[string]bool{}
-	for _, e := range p.Effects {
-		if !seen[e.Lane] && e.Echo < 0 {
-			seen[e.Lane] = true
-			lanes = append(lanes, e.Lane)
-		}
-	}
-	if len(lanes) < 2 || len(lanes) > mostLanes {
-		return nil, false
-	}
-	pairs := p.noPairs()
-	carried := make([]int, len(p.Causes))
-	for _, lane := range lanes {
-		for i, pair := range p.solve(func(e *Effect) bool { return e.Lane == lane }) {
-			if pair.Cause < 0 {
-				continue
-			}
-			if pairs[i] = pair; pair.Prompt && !pair.Repeat && !pair.Contested {
-				carried[pair.Cause]++
-			}
-		}
-	}
-	balance := 0
-	for _, n := range carried {
-		if n > 1 {
-			balance++
-		} else {
-			balance -= n
-		}
-	}
-	return pairs, balance > 0
-}
-
-func (p *Problem) noPairs() []Pair {
-	pairs := make([]Pair, len(p.Effects))
-	for i := range pairs {
-		pairs[i].Cause = -1
-	}
-	return pairs
-}
-
-func (p *Problem) solve(include func(*Effect) bool) []Pair {
-	s := solver{Problem: p, pairs: p.noPairs(), taken: make([]bool, len(p.Causes))}
-	for _, t := range tiers {
-		var open []int
-		for i := range p.Effects {
-			e := &p.Effects[i]
-			if s.pairs[i].Cause < 0 && include(e) && t.echoes == (e.Echo >= 0) && (!e.Faint || t.wrong == 0 && !t.echoes) {
-				open = append(open, i)
-			}
-		}
-		if len(open) > 0 {
-			s.settle(t, open)
-		}
-	}
-	return s.pairs
-}
-
-// samples offers each effect's nearest look-alike causes, before and after it, for measuring the clocks.
-func (p *Problem) samples() []clock.Sample {
-	const either = 8
-	byPrint := map[string][]*wea.Record{}
-	for _, c := range p.Causes {
-		if c.Print != "" {
-			// A copy for each cause, since one message may be several: the clocks count causes by their records.
-			record := *c.Anchors[0]
-			byPrint[c.Print] = append(byPrint[c.Print], &record)
-		}
-	}
-	var samples []clock.Sample
-	// With no effect in clear sight, the likelier reason is a clock that is out.
-	someClear := slices.ContainsFunc(p.Effects, func(e Effect) bool { return e.Sight == Clear })
-	for _, e := range p.Effects {
-		if e.Echo >= 0 || e.Faint || e.Sight == Foreign || e.Sight == Partial && someClear {
-			continue
-		}
-		causes := byPrint[e.Print]
-		at := firstAfter(len(causes), func(i int) time.Time { return causes[i].Time }, e.Time)
-		for _, c := range causes[max(0, at-either):min(len(causes), at+either)] {
-			if e.Time.Sub(c.Time).Abs() <= clock.Reach {
-				samples = append(samples, clock.Sample{Cause: c, Effect: e.Record})
-			}
-		}
-	}
-	return samples
+	return trace.Basis{Confidence: trace.Exact, Why: "text, identifier, language, area and time agree wherever they can be compared", Plain: p.Prompt && !p.Repeat}
 }

@@ -1,0 +1,127 @@
+// Package compare says whether two texts, or two areas, are the same but for what their codings do to them.
+package compare
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"auditor/internal/tuning"
+	"auditor/model/internal/rank"
+	"auditor/model/wea"
+)
+
+// TextMatch is how a text that went out compares with the text that it should be.
+type TextMatch struct {
+	// Same allows for what GSM 7-bit coding may do to a text (ATIS-0700010 5.3.1), and for the two notes below.
+	Same bool
+	// LostAccent says that a letter which the GSM alphabet has went out plain.
+	LostAccent bool
+	// Added is what follows the text.
+	Added string
+	// Parts is the number of characters of the wanted text before the two part, and PartsSent that of the sent text.
+	Parts, PartsSent int
+}
+
+// plain holds the letters of the GSM alphabet that a carrier may send without their marks (ATIS-0700012 4.1).
+var plain = map[rune]rune{
+	'è': 'e', 'é': 'e', 'ù': 'u', 'ì': 'i', 'ò': 'o', 'à': 'a', 'ä': 'a', 'ö': 'o', 'ñ': 'n', 'ü': 'u', 'å': 'a', 'ø': 'o',
+	'É': 'E', 'Ç': 'C', 'Ä': 'A', 'Ö': 'O', 'Ñ': 'N', 'Ü': 'U', 'Å': 'A', 'Ø': 'O', '¿': '?', '¡': '!',
+}
+
+// Text compares two texts whose white space is collapsed.
+func Text(want, sent string) TextMatch {
+	if want == sent {
+		return TextMatch{Same: true}
+	}
+	// readings are the ways to have read the sent text so far: a replaced character makes more than one.
+	type reading struct {
+		at         int
+		lostAccent bool
+	}
+	var buffers [2][8]reading
+	readings, next := append(buffers[0][:0], reading{}), buffers[1][:0]
+	add := func(r reading) {
+		for i, other := range next {
+			if other.at == r.at {
+				next[i].lostAccent = other.lostAccent && r.lostAccent
+				return
+			}
+		}
+		next = append(next, r)
+	}
+	parts := 0
+	for _, w := range want {
+		for _, r := range readings {
+			s, size := utf8.DecodeRuneInString(sent[r.at:])
+			switch {
+			case !wea.InGSMAlphabet(w):
+				for range tuning.LongestStandIn + 1 {
+					add(r)
+					_, size = utf8.DecodeRuneInString(sent[r.at:])
+					r.at += size
+				}
+			case s == w:
+				add(reading{r.at + size, r.lostAccent})
+			case w >= utf8.RuneSelf && plain[w] == s:
+				add(reading{r.at + size, true})
+			case w == '¿' || w == '¡':
+				add(reading{r.at, true})
+			case w == ' ' && (r.at == 0 || r.at == len(sent) || sent[r.at-1] == ' '):
+				add(r) // the spaces about a dropped character have collapsed
+			}
+		}
+		if len(next) == 0 {
+			return TextMatch{Parts: parts, PartsSent: utf8.RuneCountInString(sent[:readings[0].at])}
+		}
+		readings, next = next, readings[:0]
+		parts++
+	}
+	best := readings[0]
+	for _, r := range readings {
+		if r.at > best.at {
+			best = r
+		}
+	}
+	return TextMatch{Same: true, LostAccent: best.lostAccent, Added: strings.TrimSpace(sent[best.at:])}
+}
+
+// MostlyFrom reports whether a text has several words, most of which are the source's.
+func MostlyFrom(text, source string) bool {
+	words, known := strings.Fields(text), strings.Fields(source)
+	shared := 0
+	for _, word := range words {
+		shared += rank.Count(slices.Contains(known, word))
+	}
+	return len(words) >= tuning.FewestBorrowedWords && 2*shared > len(words)
+}
+
+// Print is the same for an identifier and a text whatever became of its accents.
+func Print(id wea.MessageID, text string) string {
+	if text == "" {
+		return ""
+	}
+	kept := strconv.AppendUint(make([]byte, 0, len(text)), uint64(id), 10)
+	for i := range len(text) {
+		if c := text[i]; c >= '0' && c <= '9' || c >= 'a' && c <= 'z' && !strings.ContainsRune("aeioun", rune(c)) {
+			kept = append(kept, c)
+		}
+	}
+	return string(kept)
+}
+
+// Distance is 0 for the same text, and grows to 4 as two texts part sooner and differ more in length.
+func Distance(want, sent string) float64 {
+	m := Text(want, sent)
+	if m.Same && m.Added == "" {
+		return 0
+	}
+	longer := float64(max(len(want), len(sent)))
+	distance := 2 * math.Abs(float64(len(want)-len(sent))) / longer
+	if !m.Same {
+		distance += 2 - 2*float64(m.Parts)/longer
+	}
+	return distance
+}

@@ -1,0 +1,87 @@
+package messages
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"auditor/model/wea"
+)
+
+// validateCBEM follows Tables 2 to 4 of ATIS-0700008. The ranges of the period and count wait for the radix.
+func validateCBEM(m *wea.CBEM) []string {
+	var f faults
+	f.need("CBEM_protocol_version", m.Version)
+	f.need("CBEM_sender_id", m.Sender)
+	f.need("CBEM_message_number", m.Number)
+	f.oneOf("CBEM_message_type", m.Type, wea.TypeCBSRequest, wea.TypeCBSUpdate, wea.TypeCBSCancel, wea.TypeCease, wea.TypeResume)
+	if m.Type == wea.TypeCBSUpdate || m.Type == wea.TypeCBSCancel {
+		f.need("CBEM_referenced_message_number", m.Referenced)
+	}
+	if m.Type == wea.TypeCBSRequest || m.Type == wea.TypeCBSCancel {
+		_, ok := ParseMessageID(m.MessageID)
+		f.check("CBEM_CBS_message_id", m.MessageID, ok, "a message identifier")
+	}
+	switch {
+	case m.Type != wea.TypeCBSRequest && m.Type != wea.TypeCBSUpdate:
+	case m.Info == nil:
+		f.addf("CBEM_CBS_Message_Info is missing")
+	default:
+		f.messageInfo(m.Info)
+		if m.Type == wea.TypeCBSRequest {
+			f.geotargeting(m.Info.Areas)
+		}
+	}
+	return f
+}
+
+// ParseMessageID reads a CBEM_CBS_message_id, in decimal or after 0x.
+func ParseMessageID(s string) (wea.MessageID, bool) {
+	base := 10
+	if digits, ok := strings.CutPrefix(strings.ToLower(s), "0x"); ok {
+		s, base = digits, 16
+	}
+	id, err := strconv.ParseUint(s, base, 16)
+	if err != nil {
+		return 0, false
+	}
+	return wea.MessageID(id), true
+}
+
+func (f *faults) messageInfo(info *wea.MessageInfo) {
+	f.oneOf("CBEM_data_coding_scheme", info.Coding,
+		wea.CodingGSM7, "Class_0_GSM_7_Bit_Coding", "Class_0_UCS2_character_set", "Class_1_UCS2_character_set", "Binary")
+	if info.Coding == wea.CodingGSM7 {
+		f.oneOf("CBEM_language", info.Language, "English", "Spanish", "French", "German", "Italian", "Dutch", "Swedish", "Danish",
+			"Portuguese", "Finnish", "Norwegian", "Greek", "Turkish", "Hungarian", "Polish", "Czech", "Hebrew", "Arabic", "Russian", "Icelandic")
+	}
+	f.need("CBEM_CBS_broadcast_text", strings.Join(info.Texts, ""))
+	f.need("CBEM_repetition_period", info.Period)
+	f.need("CBEM_number_of_broadcasts_requested", info.Broadcasts)
+	if info.DisplayMode != "" {
+		f.oneOf("CBEM_displaymode", info.DisplayMode, "0", "1", "00", "01")
+	}
+	if info.Start != "" {
+		f.dateTime("CBEM_start_date_time", info.Start)
+	}
+}
+
+func (f *faults) geotargeting(areas []wea.Area) {
+	if !slices.ContainsFunc(areas, func(a wea.Area) bool { return len(a.Geocodes)+len(a.Polygons)+len(a.Circles)+len(a.GNIS) > 0 }) {
+		f.addf("CBEM_CBS_Geotargeting_Info is missing or empty")
+	}
+	for _, a := range areas {
+		if len(a.Geocodes) > 0 {
+			f.oneOf("CBEM_geocode_type", a.Geocodes[0].Type, wea.GeocodeSAME, wea.GeocodeFIPS, wea.GeocodeZIP, wea.GeocodeAreaID)
+		}
+	}
+	shapes, err := wea.Shapes(areas)
+	if err != nil {
+		f.addf("%v", err)
+	}
+	for _, s := range shapes {
+		if s.Points[0] != s.Points[len(s.Points)-1] {
+			f.addf("a CBEM_polygon does not end where it begins")
+		}
+	}
+}

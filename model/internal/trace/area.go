@@ -1,0 +1,81 @@
+package trace
+
+import (
+	"slices"
+
+	"auditor/model/internal/compare"
+	"auditor/model/internal/set"
+	"auditor/model/wea"
+)
+
+// AreaChange is how the area that a language's requests name, taken together, differs from the alert's.
+type AreaChange struct {
+	LostShapes, AddedShapes     []wea.Shape
+	LostCounties, AddedCounties []string
+	LostGNIS, AddedGNIS         []string
+	// ShapesOnly says that the shapes were passed on and all counties left out, which leaves the area as it was.
+	ShapesOnly bool
+}
+
+// Lost reports whether any part of the area was left out.
+func (c AreaChange) Lost() bool { return len(c.LostShapes)+len(c.LostCounties)+len(c.LostGNIS) > 0 }
+
+// Added reports whether anything was put in.
+func (c AreaChange) Added() bool { return len(c.AddedShapes)+len(c.AddedCounties)+len(c.AddedGNIS) > 0 }
+
+// AreaChange compares the delivery's CBS Requests with its alert.
+func (d *Delivery) AreaChange() (c AreaChange) {
+	var sent []wea.Area
+	for _, x := range d.Requests {
+		if x.Info != nil {
+			sent = append(sent, x.Info.Areas...)
+		}
+	}
+	if d.Order == nil || len(sent) == 0 || len(d.Order.Areas) == 0 {
+		return c
+	}
+	received := d.Alert.Receipt.Info.Areas
+	want, wantErr := wea.Shapes(received)
+	got, gotErr := wea.Shapes(sent)
+	if wantErr == nil && gotErr == nil {
+		c.LostShapes, c.AddedShapes = compare.Lacking(want, got), compare.Lacking(got, want)
+	}
+	c.LostGNIS, c.AddedGNIS = set.Without(gnis(received), gnis(sent)), set.Without(gnis(sent), gnis(received))
+
+	// The alert may list its counties twice, as FIPS and as SAME. Either list will do.
+	counties := wea.Counties(sent)
+	c.AddedCounties = set.Without(counties, wea.Counties(received))
+	c.LostCounties = set.Without(wea.Counties(d.Order.Areas), counties)
+	for _, kind := range []string{wea.GeocodeFIPS, wea.GeocodeSAME} {
+		if list := countiesOfType(received, kind); len(list) > 0 && len(set.Without(list, counties)) == 0 {
+			c.LostCounties = nil
+		}
+	}
+	agreed := slices.ContainsFunc(sent, func(a wea.Area) bool {
+		return slices.ContainsFunc(a.Geocodes, func(g wea.Geocode) bool { return g.Type != wea.GeocodeFIPS && g.Type != wea.GeocodeSAME })
+	})
+	c.ShapesOnly = len(counties) == 0 && len(c.LostCounties) > 0 && len(got) > 0 && !agreed
+	if agreed || c.ShapesOnly {
+		c.LostCounties = nil
+	}
+	return c
+}
+
+func countiesOfType(areas []wea.Area, kind string) (counties []string) {
+	for _, a := range areas {
+		for _, g := range a.Geocodes {
+			if county, ok := g.County(); ok && g.Type == kind {
+				counties = append(counties, county)
+			}
+		}
+	}
+	return counties
+}
+
+func gnis(areas []wea.Area) (codes []string) {
+	for _, a := range areas {
+		codes = append(codes, a.GNIS...)
+	}
+	slices.Sort(codes)
+	return slices.Compact(codes)
+}

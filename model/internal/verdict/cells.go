@@ -1,0 +1,69 @@
+package verdict
+
+import (
+	"slices"
+
+	"auditor/internal/say"
+	"auditor/model/internal/sight"
+	"auditor/model/internal/trace"
+	"auditor/model/wea"
+)
+
+// cellsProof is how it is known that there were cells to write to, on a link that the evidence was recording.
+type cellsProof struct {
+	says string // empty where there is no proof
+	cite Cite
+	seen sight.Answer
+}
+
+func (p cellsProof) unless(doubt bool) cellsProof {
+	if doubt {
+		return cellsProof{}
+	}
+	return p
+}
+
+// proofOfCells takes the request, or nil where none is in the evidence.
+func (b *Book) proofOfCells(d *trace.Delivery, x *trace.Exchange, span wea.Span) cellsProof {
+	form := trace.Either
+	if x != nil {
+		form = x.Form
+	}
+	if other := d.Other(); other != nil && SameArea(d, other) {
+		for _, t := range other.Transmissions {
+			for _, p := range t.Placements() {
+				seen := b.view.Link(p.Protocol, span, p.To)
+				if x != nil && p.Protocol.FromCBC() {
+					seen = seen.And(b.view.CBC(x, p.Protocol, span))
+				}
+				if trace.Carries(p.Radio, form) && seen.Recorded() {
+					return cellsProof{"the " + language(other) + " text went out", pws(p.PWS), seen}
+				}
+			}
+		}
+	}
+	if d.Cells == nil {
+		return cellsProof{}
+	}
+	for _, reach := range d.Cells.Reach {
+		served := func(s *wea.Site) bool { return s.Cell.Radio == reach.Radio && b.network.Serves(s) }
+		seen := b.view.Radio(x, reach.Radio, span)
+		if trace.Carries(reach.Radio, form) && seen.Recorded() && b.isCBCs(x, reach.Radio) && slices.ContainsFunc(d.Cells.Missed, served) {
+			return cellsProof{says: "the inventory has " + say.Count(reach.InArea, reach.Radio.String()+" cell") + " in the area", seen: seen}
+		}
+	}
+	return cellsProof{}
+}
+
+// SameArea reports whether the CBC was asked for one area in both of an alert's languages.
+func SameArea(d, other *trace.Delivery) bool {
+	return !slices.ContainsFunc([]trace.AreaChange{d.AreaChange(), other.AreaChange()}, func(c trace.AreaChange) bool { return c.Lost() || c.Added() })
+}
+
+// isCBCs reports whether a radio's links in the evidence are known to be those of the request's CBC, and not a standby's.
+func (b *Book) isCBCs(x *trace.Exchange, radio wea.Radio) bool {
+	if x == nil {
+		return b.onPath
+	}
+	return !b.view.Ties.Addresses.Empty() || x.To != "" && slices.ContainsFunc(b.view.LinksFor(radio), func(link wea.Protocol) bool { return b.view.Shows(link, x.To) })
+}
