@@ -15,7 +15,8 @@ func withOlderColumns(f func()) {
 	defer func() { pduTable.columns = today }()
 	older := slices.DeleteFunc(slices.Clone(today), func(c column.Column[content]) bool { return c.Name == "text" || c.Name == "cells" })
 	cells := column.Structs(slices.Delete(slices.Clone(cellColumns), 1, 2)...)
-	pduTable.columns = append(older, column.Field("cells", cells, func(c *content) *[]wea.Cell { return &c.Cells }, "Cells."))
+	older = append(older, column.Field("cells", cells, func(c *content) *[]wea.Cell { return &c.Cells }, "Cells."))
+	pduTable.columns = older
 	f()
 }
 

@@ -51,6 +51,7 @@ func (c sctpHandler) Wanted(h *sctp.Half, ppid uint32, head []byte) bool {
 	link := linkOfPPID(ppid)
 	if link == 0 || link != h.Link {
 		if link = c.classify(h, link, ppid, head); link == 0 {
+			c.unread.look(head, "SCTP associations of another protocol", c.associations.At())
 			return head == nil && ppid == 0 && !h.Foreign && h.Next-h.First < 64 // its start may yet tell
 		}
 	}
@@ -97,7 +98,8 @@ func (c sctpHandler) Message(h *sctp.Half, message []byte, at flow.Stamp) {
 }
 
 func (c sctpHandler) Lost(h *sctp.Half, g flow.Gap) {
-	if link := c.link(h); link != 0 && !g.Early {
+	// Without addresses, an acknowledgement may not have found the direction that it belongs to.
+	if link := c.link(h); link != 0 && !g.Early && (h.Src.Named() || h.Firm) {
 		c.gap(link, &h.Ends, g, "SCTP")
 	}
 }

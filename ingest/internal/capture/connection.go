@@ -64,7 +64,12 @@ type connection struct {
 
 	text   web.Conversation
 	frames [2]framer
-	mux    *multiplexed // once it has shown HTTP/2
+	// exported marks a connection that is made of exported PDUs.
+	exported bool
+	// suspect is its traces of warnings, which count if it yields nothing: no message, and no problem.
+	suspect shortfall
+	yielded bool
+	mux     *multiplexed // once it has shown HTTP/2
 }
 
 // loss waits for the end of the connection, when it is known whether the connection is one of our links.
@@ -80,7 +85,7 @@ func (c *reader) openConnection(conn *tcp.Conn) tcp.Reader {
 	} else {
 		k = new(connection)
 	}
-	*k = connection{reader: c, conn: conn, losses: k.losses[:0], size: k.size, text: k.text}
+	*k = connection{reader: c, conn: conn, losses: k.losses[:0], size: k.size, text: k.text, exported: c.exports.feeding}
 	k.text.Reset(k, &c.streams.inflater)
 	switch path := &conn.Sides[0].Path; {
 	case path.Uses(portSABP):
@@ -120,6 +125,12 @@ func (k *connection) Data(side int, b []byte, at flow.Stamp) {
 		}
 	default:
 		k.text.Write(side, b, at)
+	}
+	if !k.yielded && !k.tls && !framed(k.link) && (k.mux == nil || k.link == 0) {
+		if link := traces(b); link != 0 {
+			k.suspect.link, k.suspect.where = link, inConnections
+			k.suspect.add(at)
+		}
 	}
 	k.account(at)
 }
@@ -266,9 +277,25 @@ func (k *connection) Close() {
 		k.reportLosses(link)
 		k.closeSide(link, 0)
 		k.closeSide(link, 1)
-		k.sessions = append(k.sessions, k.session(link))
+		if !k.exported {
+			k.sessions = append(k.sessions, k.session(link))
+		}
+	}
+	if k.fellShort() {
+		k.unread.merge(&k.suspect)
 	}
 	k.streams.spare = append(k.streams.spare, k)
+}
+
+// fellShort reports traces that gave nothing, and that neither a loss nor an end of the capture explains.
+func (k *connection) fellShort() bool {
+	switch {
+	case k.suspect.packets == 0, k.yielded, framed(k.link), k.link == wea.ProtocolN50:
+		return false
+	case k.link == 0:
+		return true
+	}
+	return len(k.losses) == 0 && (k.conn.Sides[0].Opened || k.suspect.last-k.suspect.first.Time > flow.InFlight)
 }
 
 func (k *connection) session(link wea.Protocol) session {
@@ -302,7 +329,7 @@ func (k *connection) closeSide(link wea.Protocol, side int) {
 	} else if unfinished {
 		k.unfinished(link, k.side(side), k.sent[side])
 	}
-	if !s.Started || s.Opened && s.Ended {
+	if k.yielded = k.yielded || unfinished; !s.Started || s.Opened && s.Ended || k.exported {
 		return
 	}
 	e := edge{key: flowKey(&s.Path, 0), link: link, first: s.First, next: s.Next, stream: true, opened: s.Opened, ended: s.Ended}
@@ -319,6 +346,7 @@ func (k *connection) Document(side int, doc []byte, get *web.Get, at flow.Stamp)
 	if _, link := xmlmsg.Start(doc); k.link == 0 && link != 0 {
 		k.setLink(linkOfDocument(link))
 	}
+	k.yielded = true
 	k.document(k.side(side), k.side(1-side), doc, get, at)
 }
 
@@ -339,6 +367,7 @@ func (k *connection) Answer(side int, get *web.Get, at flow.Stamp) {
 
 func (k *connection) Unreadable(side int, cause string, at flow.Stamp) {
 	if k.link != 0 {
+		k.yielded = true
 		k.unreadable(k.link, k.side(side), cause, at)
 	}
 }

@@ -59,7 +59,7 @@ func (o *output) record(e *flow.Ends, at flow.Stamp) wea.Record {
 
 func (o *output) nameEnds(e *flow.Ends) {
 	switch {
-	case e.From != "":
+	case e.From != "", !e.Src.Named():
 	case e.Src == e.Dst:
 		address := netip.AddrFrom16(e.Src).Unmap()
 		e.From, e.To = netip.AddrPortFrom(address, e.SrcPort).String(), netip.AddrPortFrom(address, e.DstPort).String()

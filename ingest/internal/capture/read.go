@@ -5,9 +5,11 @@
 package capture
 
 import (
+	"bufio"
 	"errors"
 	"fmt"
 	"io"
+	"time"
 
 	"auditor/ingest/internal/air"
 	"auditor/ingest/internal/flow"
@@ -16,26 +18,29 @@ import (
 	"auditor/ingest/internal/pdu"
 	"auditor/ingest/internal/sctp"
 	"auditor/ingest/internal/tcp"
+	"auditor/ingest/internal/wsjson"
 	"auditor/model/wea"
 )
 
-// Sniff reports whether a file that starts with head is a capture. It needs 12 bytes.
-func Sniff(head []byte) bool { return pcapfile.Format(head) != "" }
+// Sniff reports whether a file that starts with head is a capture. It needs 512 bytes.
+func Sniff(head []byte) bool { return pcapfile.Format(head) != "" || wsjson.Is(head) }
 
-// Read streams a pcap or pcapng file. It fills src.Format, First, Last, Links, Resolution, Encrypted and Notes, appends
-// messages, holes, signs and problems to into, and returns the state of the flows at the file's two ends, for Join.
+// Read streams a pcap, pcapng or Wireshark JSON file. It fills src.Format, First, Last, Links, Resolution, Encrypted and Notes,
+// appends messages, holes, signs and problems to into, and returns the state of the flows at the file's two ends, for Join.
 func Read(r io.Reader, src *wea.Source, into *wea.Evidence) (edges []byte) {
 	c := newReader(src, into)
-	file, format := pcapfile.NewReader(r)
-	if src.Format = format; format == "" {
+	var err error
+	in := bufio.NewReader(r)
+	if head, _ := in.Peek(wsjson.SniffSize); wsjson.Is(head) {
+		src.Format, src.Resolution = wsjson.Format, time.Microsecond
+		err = c.readAll(wsjson.NewReader(in).Next)
+	} else if file, format := pcapfile.NewReader(in); format != "" {
+		file.Lost = c.fileLoss
+		err = c.readAll(file.Next)
+		src.Format, src.Resolution = format, file.Resolution
+	} else {
 		c.problem(flow.Stamp{}, "the file is neither pcap nor pcapng")
 		return nil
-	}
-	file.Lost = c.fileLoss
-	var p pcapfile.Packet
-	err := file.Next(&p)
-	for ; err == nil; err = file.Next(&p) {
-		c.packet(&p)
 	}
 	c.connections.Close()
 	c.associations.Close()
@@ -43,8 +48,9 @@ func Read(r io.Reader, src *wea.Source, into *wea.Evidence) (edges []byte) {
 	if !errors.Is(err, io.EOF) {
 		c.cutShort(err)
 	}
+	c.reportUnread()
 	c.finish()
-	src.First, src.Last, src.Resolution = utc(c.first), utc(c.last), file.Resolution
+	src.First, src.Last = utc(c.first), utc(c.last)
 	src.Links, src.Encrypted = c.linkList(), c.encrypted
 	c.addNotes()
 	return encodeEdges(c.edges)
@@ -69,18 +75,30 @@ type reader struct {
 	encrypted    int
 	snapped      int
 	untimed      int
-	unknownLinks map[uint16]bool
+	unread       unread
+	exports      exports
+	unknownLinks map[uint16]string // as a problem names them
 	edges        []edge
 	edgeData     int
 }
 
 func newReader(src *wea.Source, into *wea.Evidence) *reader {
-	c := &reader{output: output{src: src, into: into}, unknownLinks: map[uint16]bool{}}
+	c := &reader{output: output{src: src, into: into}, unknownLinks: map[uint16]string{}}
 	c.associations = sctp.NewTable(sctpHandler{c})
 	c.connections = tcp.NewTable(c.openConnection)
 	c.streams.servers, c.listeners = map[endpoint]wea.Protocol{}, map[endpoint]wea.Protocol{}
 	c.receiver.Heard = func(m wea.PWS) { c.heard = append(c.heard, m) }
 	return c
+}
+
+func (c *reader) readAll(next func(*pcapfile.Packet) error) error {
+	var p pcapfile.Packet
+	for {
+		if err := next(&p); err != nil {
+			return err
+		}
+		c.packet(&p)
+	}
 }
 
 func (c *reader) packet(p *pcapfile.Packet) {
@@ -95,9 +113,13 @@ func (c *reader) packet(p *pcapfile.Packet) {
 		c.first = p.Time
 	}
 	d := &c.packets
-	if !d.Decode(p.LinkType, p.Data, p.Time) && !c.unknownLinks[p.LinkType] {
-		c.unknownLinks[p.LinkType] = true
-		c.problem(at, fmt.Sprintf("packets of link type %d cannot be read", p.LinkType))
+	if !d.Decode(p.LinkType, p.Data, p.Time) {
+		if c.unknownLinks[p.LinkType] == "" {
+			c.unknownLinks[p.LinkType] = fmt.Sprint("packets of link type ", p.LinkType)
+		}
+		c.unread.of(0, c.unknownLinks[p.LinkType]).add(at)
+	} else if len(d.Unread) > 0 {
+		c.unread.look(d.Unread, "packets in an unknown encapsulation", at)
 	}
 	if d.Missing > 0 {
 		c.snapped++
@@ -110,6 +132,8 @@ func (c *reader) packet(p *pcapfile.Packet) {
 		c.connections.Packet(&d.Packet, at, opening)
 	case packet.UDP:
 		c.datagram(&d.Packet, at)
+	case packet.Payload:
+		c.payload(&d.Packet, at, opening)
 	case packet.ESP:
 		c.encrypted++
 	}
@@ -126,15 +150,18 @@ const (
 )
 
 func (c *reader) datagram(p *packet.Packet, at flow.Stamp) {
-	switch {
-	case p.Uses(portGSMTAP):
+	if p.Uses(portGSMTAP) {
 		c.gsmtap(p, at)
-	case p.Uses(portSABP):
+		return
+	}
+	if p.Uses(portSABP) {
 		if size, ok := pdu.Measure(wea.ProtocolSABP, p.Data, true); ok && size > 0 && size == len(p.Data)+p.Missing {
 			c.links[wea.ProtocolSABP] = true
 			c.decode(wea.ProtocolSABP, p.Data, &flow.Ends{Path: p.Path}, at)
+			return
 		}
 	}
+	c.unread.look(p.Data, "UDP datagrams", at)
 }
 
 func (c *reader) gsmtap(p *packet.Packet, at flow.Stamp) {
@@ -182,7 +209,7 @@ func (c *reader) addNotes() {
 		n          int
 		what, rest string
 	}{
-		{c.encrypted, "packet", "of TLS or IPsec could not be read."},
+		{c.encrypted, "packet", "of TLS or IPsec could not be read, and may hold warnings."},
 		{c.snapped, "packet", "had the end cut off by a snap length, which may hide what link a flow is."},
 		{c.untimed, "packet", "had no time stamp."},
 		{c.receiver.Hidden, "system information message", "had further SIBs behind one that is not decoded; a warning among them is not seen."},

@@ -54,7 +54,7 @@ func (s *session) pair() pair { return pair{s.link, nodes(s.ends.From, s.ends.To
 // flushSigns appends what the sessions show, and the holes.
 func (c *reader) flushSigns() {
 	links := c.linkList()
-	c.sessions = slices.DeleteFunc(c.sessions, func(s session) bool { return !slices.Contains(links, s.link) })
+	c.sessions = slices.DeleteFunc(c.sessions, func(s session) bool { return !slices.Contains(links, s.link) || !s.ends.Src.Named() })
 	for i := range c.sessions {
 		c.nameEnds(c.sessions[i].ends)
 	}

@@ -46,8 +46,8 @@ func TestFlows(t *testing.T) {
 	if got, want := told(ev, wea.Flow, wea.Down), "flow cmac 1>3 0-300; flow cmac 3>1 0-300; flow sbcap 1>2 0-300; flow sbcap 2>1 0-300"; got != want {
 		t.Errorf("\n got %s\nwant %s", got, want)
 	}
-	if links := fmt.Sprint(ev.Sources[0].Links); links != "[cmac sbcap]" {
-		t.Errorf("links %s", links)
+	if links := ev.Sources[0].Links; !slices.Equal(links, []wea.Protocol{wea.ProtocolCMAC, wea.ProtocolSBcAP}) {
+		t.Errorf("links %v", links)
 	}
 	for _, s := range ev.Signs {
 		if want := map[wea.Protocol]float64{wea.ProtocolCMAC: 60, wea.ProtocolSBcAP: 30}[s.Link]; s.Rhythm.Seconds() != want || s.Link == wea.ProtocolSBcAP && s.Count != 11 {

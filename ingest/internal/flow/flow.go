@@ -7,6 +7,14 @@ import "time"
 // Address is an IP address, with IPv4 mapped into IPv6.
 type Address [16]byte
 
+// Nameless stands for an end whose address the capture does not have. It is in the block that RFC 6666 discards.
+func Nameless(tag uint32, end byte) Address {
+	return Address{0: 1, 11: end, 12: byte(tag >> 24), 13: byte(tag >> 16), 14: byte(tag >> 8), 15: byte(tag)}
+}
+
+// Named reports whether the address is a real one.
+func (a *Address) Named() bool { return *a != Address{} && [8]byte(a[:8]) != [8]byte{1} }
+
 // Path is one direction between two ports.
 type Path struct {
 	Src, Dst         Address

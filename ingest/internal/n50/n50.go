@@ -27,7 +27,7 @@ const maxWaiting = 4096
 
 // Mentions reports whether b has a name that only warning messages have.
 func Mentions(b []byte) bool {
-	return bytes.Contains(b, []byte(`"pwsInfo"`)) || bytes.Contains(b, []byte(`"pwsRspData"`))
+	return bytes.Contains(b, []byte(`pwsInfo"`)) || bytes.Contains(b, []byte(`pwsRspData"`))
 }
 
 // Subscribes reports whether a body is of a subscription to warning notifications, which shows a connection to be N50.

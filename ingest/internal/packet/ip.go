@@ -5,6 +5,8 @@ import "encoding/binary"
 // The other IP protocols that are followed.
 const (
 	hopByHop       = 0
+	icmp           = 1
+	icmpv6         = 58
 	ipInIP         = 4
 	ipv6InIP       = 41
 	routing        = 43
@@ -69,7 +71,7 @@ func (d *Decoder) transport(protocol uint8, b []byte) (layer, []byte) {
 		case UDP:
 			return d.udp(b)
 		case ESP:
-			d.Protocol = ESP
+			d.Protocol, d.Unread = ESP, b // it may have no cipher
 			return done, nil
 		case protocolGRE:
 			return gre(b)
@@ -82,8 +84,10 @@ func (d *Decoder) transport(protocol uint8, b []byte) (layer, []byte) {
 		case fragmentHeader:
 			place := binary.BigEndian.Uint16(b[2:])
 			protocol, b = b[0], d.fragment(binary.BigEndian.Uint32(b[4:]), b[0], int(place&^7), place&1 != 0, b[8:])
+		case icmp, icmpv6:
+			return done, nil // what it quotes was captured itself
 		default:
-			return done, nil
+			return unknown, b
 		}
 	}
 	return done, nil

@@ -16,6 +16,8 @@ const (
 	UDP  = 17
 	ESP  = 50 // also when it is inside UDP
 	SCTP = 132
+	// Payload is no protocol of IP: the packet is an exported PDU, or one that was recorded bare.
+	Payload = 255
 )
 
 // Packet is the innermost transport packet.
@@ -26,6 +28,10 @@ type Packet struct {
 	Data []byte
 	// Missing counts the octets that a snap length cut from the end of Data.
 	Missing int
+	// Exported is set for a Payload.
+	Exported Exported
+	// Unread is what lay under a header of an unknown kind.
+	Unread []byte
 }
 
 // layer is an EtherType, or one of the values below that no EtherType has.
@@ -34,6 +40,8 @@ type layer uint16
 const (
 	done     layer = 0
 	anyIP    layer = 1
+	unknown  layer = 2
+	vnTag    layer = 0x8926
 	ipv4     layer = 0x0800
 	ipv6     layer = 0x86dd
 	ethernet layer = 0x6558
@@ -55,32 +63,15 @@ type Decoder struct {
 
 // Decode fills in d.Packet. It returns false if the link type is unknown.
 func (d *Decoder) Decode(linkType uint16, b []byte, now int64) bool {
-	d.Protocol, d.Missing, d.now = 0, 0, now
-	next, b, known := link(linkType, b)
+	d.Protocol, d.Missing, d.Unread, d.now = 0, 0, nil, now
+	next, b, known := d.link(linkType, b)
 	for i := 0; next != done && i < maxLayers; i++ {
 		next, b = d.peel(next, b)
 	}
-	return known
-}
-
-func link(linkType uint16, b []byte) (next layer, rest []byte, known bool) {
-	switch linkType {
-	case 1:
-		next, rest = typed(b, 12, 14)
-	case 113: // Linux cooked
-		next, rest = typed(b, 14, 16)
-	case 276: // Linux cooked v2
-		next, rest = typed(b, 0, 20)
-	case 104: // Cisco HDLC
-		next, rest = typed(b, 2, 4)
-	case 0, 108: // loopback: the address family's value and byte order depend on the system
-		next, rest = skip(anyIP, b, 4)
-	case 12, 14, 101, 228, 229:
-		next, rest = anyIP, b
-	default:
-		return done, nil, false
+	if next != done {
+		d.Unread = b
 	}
-	return next, rest, true
+	return known
 }
 
 // typed passes a header that has an EtherType in it.
@@ -88,10 +79,7 @@ func typed(b []byte, at, size int) (layer, []byte) {
 	if len(b) < size {
 		return done, nil
 	}
-	if next := layer(binary.BigEndian.Uint16(b[at:])); next != anyIP {
-		return next, b[size:]
-	}
-	return done, nil
+	return max(layer(binary.BigEndian.Uint16(b[at:])), unknown), b[size:]
 }
 
 func skip(next layer, b []byte, size int) (layer, []byte) {
@@ -108,7 +96,9 @@ func (d *Decoder) peel(l layer, b []byte) (layer, []byte) {
 	case ipv6:
 		return d.ipv6(b)
 	case anyIP:
-		return byVersion(b), b
+		return max(byVersion(b), unknown), b
+	case vnTag:
+		return typed(b, 4, 6)
 	case ethernet:
 		return typed(b, 12, 14)
 	case 0x8100, 0x88a8, 0x9100, 0x9200: // VLAN tags
@@ -124,6 +114,7 @@ func (d *Decoder) peel(l layer, b []byte) (layer, []byte) {
 	case erspan3:
 		return erspanIII(b)
 	}
+	d.Unread = b
 	return done, nil
 }
 

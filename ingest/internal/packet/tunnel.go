@@ -25,13 +25,13 @@ func label(b []byte) (layer, []byte) {
 // bareEthernet tells an Ethernet frame whose address starts with a zero nibble from a control word.
 func bareEthernet(b []byte) bool {
 	next, rest := typed(b, 12, 14)
-	return next == 0x8100 || next != done && next == byVersion(rest)
+	return next == 0x8100 || next > unknown && next == byVersion(rest)
 }
 
 func gre(b []byte) (layer, []byte) {
 	const checksum, key, sequence = 0x80, 0x20, 0x10
 	if len(b) < 4 || b[1]&7 != 0 {
-		return done, nil
+		return unknown, b
 	}
 	next, rest := typed(b, 2, 4+4*bits.OnesCount8(b[0]&(checksum|key|sequence)))
 	if next == erspan2 && b[0]&sequence == 0 {
@@ -52,6 +52,24 @@ func erspanIII(b []byte) (layer, []byte) {
 	return skip(next, b, 12+8*int(b[11]&1))
 }
 
+// tzsp passes the header and tags with which MikroTik's routers send on an Ethernet frame.
+func tzsp(b []byte) (layer, []byte) {
+	const version, isEthernet, padding, end = 1, 1, 0, 1
+	if len(b) < 5 || b[0] != version || binary.BigEndian.Uint16(b[2:]) != isEthernet {
+		return unknown, b
+	}
+	for at := 4; at+1 < len(b); at++ {
+		switch b[at] {
+		case end:
+			return ethernet, b[at+1:]
+		case padding:
+		default:
+			at += 1 + int(b[at+1])
+		}
+	}
+	return unknown, b
+}
+
 // The UDP ports of tunnels.
 const (
 	portVXLAN      = 4789
@@ -59,6 +77,7 @@ const (
 	portGeneve     = 6081
 	portIPsec      = 4500
 	portSCTP       = 9899
+	portTZSP       = 37008
 )
 
 func (d *Decoder) udp(b []byte) (layer, []byte) {
@@ -75,10 +94,12 @@ func (d *Decoder) udp(b []byte) (layer, []byte) {
 		return skip(ethernet, b, 8)
 	case d.DstPort == portGeneve && len(b) > 0:
 		return typed(b, 2, 8+4*int(b[0]&0x3f))
+	case d.DstPort == portTZSP:
+		return tzsp(b)
 	case d.Uses(portSCTP):
 		return d.transport(SCTP, b)
 	case d.Uses(portIPsec) && len(b) >= 8 && binary.BigEndian.Uint32(b) != 0: // zero marks key exchange
-		d.Protocol = ESP
+		d.Protocol, d.Unread = ESP, b
 	default:
 		d.Protocol, d.Data = UDP, b
 	}

@@ -73,6 +73,9 @@ func NewTable(handler Handler) *Table {
 	return &Table{handler: handler, byPath: map[flow.Path]*Half{}, byTag: map[tagKey]*Half{}, homes: map[flow.Address]flow.Address{}}
 }
 
+// At is the packet in hand.
+func (t *Table) At() flow.Stamp { return t.at }
+
 // Packet takes the next SCTP packet. opening is set in the first moments of the capture.
 // Checksums are not checked: a capture on the sender is made before the network card fills them in.
 func (t *Table) Packet(p *packet.Packet, at flow.Stamp, opening bool) {
