@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"text/tabwriter"
 
 	"github.com/urfave/cli/v2"
@@ -43,18 +44,15 @@ var randomCommand = &cli.Command{
 	Flags: []cli.Flag{
 		&cli.PathFlag{Name: "out", Required: true, Usage: "a new or empty `FOLDER` to write to"},
 		&cli.Uint64Flag{Name: "seed", Usage: "the `NUMBER` that decides everything"},
-		&cli.StringFlag{Name: "fault", Usage: "the `NAME` of one fault to inject"},
+		&cli.StringFlag{Name: "fault", Usage: "the `NAME` of one fault to inject, or of an outage or a flaw of the evidence"},
+		&cli.BoolFlag{Name: "every", Usage: "inject the fault into every alert"},
 	},
 	Before: noArguments,
-	Action: func(c *cli.Context) (err error) {
-		s, out := scenario.Random(c.Uint64("seed")), c.Path("out")
-		if fault := sim.Fault(c.String("fault")); fault != "" {
-			if fault.Rule() == "" {
-				return fmt.Errorf("no fault is named %q: the faults command lists them", fault)
-			}
-			if s, err = scenario.Faulty(c.Uint64("seed"), fault); err != nil {
-				return err
-			}
+	Action: func(c *cli.Context) error {
+		out := c.Path("out")
+		s, err := chosenScenario(c.Uint64("seed"), c.String("fault"), c.Bool("every"))
+		if err != nil {
+			return err
 		}
 		if entries, _ := os.ReadDir(out); len(entries) > 0 {
 			return fmt.Errorf("%s is not empty, and two scenarios must not mix", out)
@@ -67,6 +65,26 @@ var randomCommand = &cli.Command{
 	},
 }
 
+func chosenScenario(seed uint64, name string, every bool) (*sim.Scenario, error) {
+	switch fault := sim.Fault(name); {
+	case every && fault.Rule() == "":
+		return nil, errors.New("--every needs a --fault that strikes one alert")
+	case every:
+		return scenario.Epidemic(seed, fault)
+	case name == "":
+		return scenario.Random(seed), nil
+	case fault.Rule() != "":
+		return scenario.Faulty(seed, fault)
+	case slices.Contains(sim.Outages(), sim.OutageKind(name)):
+		return scenario.Outage(seed, sim.OutageKind(name)), nil
+	case slices.Contains(sim.Losses(), sim.LossKind(name)):
+		return scenario.Lossy(seed, sim.LossKind(name)), nil
+	case slices.Contains(scenario.ClockFlaws(), scenario.ClockFlaw(name)):
+		return scenario.Mistimed(seed, scenario.ClockFlaw(name)), nil
+	}
+	return nil, fmt.Errorf("no fault is named %q: the faults command lists them", name)
+}
+
 var faultsCommand = &cli.Command{
 	Name:   "faults",
 	Usage:  "list the faults that can be injected, and the rule that each breaks",
@@ -75,6 +93,15 @@ var faultsCommand = &cli.Command{
 		table := tabwriter.NewWriter(c.App.Writer, 0, 0, 2, ' ', 0)
 		for _, f := range sim.Faults() {
 			fmt.Fprintf(table, "%s\t%s\n", f, f.Rule())
+		}
+		for _, kind := range sim.Outages() {
+			fmt.Fprintf(table, "%s\t%s (an outage)\n", kind, kind.Rule())
+		}
+		for _, kind := range sim.Losses() {
+			fmt.Fprintf(table, "%s\tnone (lines lost from a log)\n", kind)
+		}
+		for _, flaw := range scenario.ClockFlaws() {
+			fmt.Fprintf(table, "%s\tnone (a wrong clock)\n", flaw)
 		}
 		return table.Flush()
 	},
@@ -97,6 +124,9 @@ func printTruth(out io.Writer, truth *sim.Truth) error {
 	}
 	for _, f := range truth.Findings {
 		fmt.Fprintln(table, "finding:", f.Rule, f.Alert, f.Language)
+	}
+	for _, f := range truth.Permitted {
+		fmt.Fprintln(table, "permitted:", f.Rule, f.Alert, f.Language)
 	}
 	return table.Flush()
 }

@@ -37,7 +37,7 @@ func (d *Folder) Capture(name string) *Capture {
 func (c *Capture) packet(t time.Time, from, to netip.Addr, protocol byte, payload []byte) {
 	const ethernet, ip = 14, 20
 	src, dst, size := from.As4(), to.As4(), uint32(ethernet+ip+len(payload))
-	b := c.record[:0]
+	b, t := c.record[:0], c.file.stamp(t)
 	for _, word := range []uint32{uint32(t.Unix()), uint32(t.Nanosecond() / 1000), size, size} {
 		b = le.AppendUint32(b, word)
 	}

@@ -16,6 +16,8 @@ type Folder struct {
 	Path string
 	// Daily puts each UTC day's files in a folder named for the date.
 	Daily bool
+	// Clock, if set, gives the time that a file's recorder writes for a true one.
+	Clock func(file string, t time.Time) time.Time
 
 	files []*file
 	err   error
@@ -49,6 +51,13 @@ type file struct {
 	day    time.Time
 	disk   *os.File
 	out    *bufio.Writer
+}
+
+func (f *file) stamp(t time.Time) time.Time {
+	if f.folder.Clock == nil {
+		return t
+	}
+	return f.folder.Clock(f.name, t)
 }
 
 func (f *file) write(t time.Time, record []byte) {
@@ -98,5 +107,6 @@ func (d *Folder) Log(name, host string) *Log { return &Log{d.file(name, nil), ho
 
 // Print writes one record, which may run over several lines.
 func (l *Log) Print(t time.Time, part, text string) {
+	t = l.file.stamp(t)
 	l.file.write(t, fmt.Appendf(nil, "%s %s %s: %s\n", t.Format("2006-01-02T15:04:05.000Z07:00"), l.host, part, text))
 }

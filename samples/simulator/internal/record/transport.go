@@ -111,9 +111,14 @@ func (c *Capture) SCTP(client, server netip.AddrPort, protocol uint32, random ui
 // The SCTP chunk types.
 const (
 	chunkData         = 0
+	chunkInit         = 1
+	chunkInitAck      = 2
 	chunkSACK         = 3
 	chunkHeartbeat    = 4
 	chunkHeartbeatAck = 5
+	chunkAbort        = 6
+	chunkCookieEcho   = 10
+	chunkCookieAck    = 11
 )
 
 // Send writes a message and the other end's acknowledgement.
@@ -148,6 +153,25 @@ func (a *Association) KeepAlive(t time.Time) {
 	info := be.AppendUint32([]byte{0, 1, 0, 8}, uint32(t.Unix()))
 	a.chunk(t, Client, chunkHeartbeat, 0, info)
 	a.chunk(t, Server, chunkHeartbeatAck, 0, info)
+}
+
+// Abort ends the association.
+func (a *Association) Abort(t time.Time, from Side) { a.chunk(t, from, chunkAbort, 0, nil) }
+
+// Init writes the client's try to set the association up and, if it is answered, the rest of the handshake.
+func (a *Association) Init(t time.Time, answered bool) {
+	offer := func(from Side) []byte {
+		const window, streams = 1 << 17, 1<<16 | 1
+		return be.AppendUint32(be.AppendUint32(be.AppendUint32(be.AppendUint32(nil, a.tag[from]), window), streams), a.next[from])
+	}
+	untagged := *a
+	untagged.tag[Server] = 0
+	if untagged.chunk(t, Client, chunkInit, 0, offer(Client)); answered {
+		const cookie = "\x00\x07\x00\x08good"
+		a.chunk(t, Server, chunkInitAck, 0, append(offer(Server), cookie...))
+		a.chunk(t, Client, chunkCookieEcho, 0, []byte(cookie[4:]))
+		a.chunk(t, Server, chunkCookieAck, 0, nil)
+	}
 }
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)

@@ -24,14 +24,19 @@ type openAlert struct {
 	hazard hazard
 }
 
-// Random is correct traffic at a random carrier. The seed modulo 4 chooses one site (0 and 1), two active ones (2),
-// or two that fail over in the middle of an alert (3).
-func Random(seed uint64) *sim.Scenario {
+func newAuthor(seed uint64, redundancy sim.Redundancy) *author {
 	random := rand.New(rand.NewPCG(seed, 0))
 	start := time.Date(2026, time.June, 1, 0, 0, 0, 0, time.UTC).Add(time.Duration(random.IntN(90*24*60)) * time.Minute)
 	a := &author{Scenario: &sim.Scenario{Seed: seed, Start: start}, random: random, now: start.Add(time.Minute)}
-	a.equip([]sim.Redundancy{sim.Single, sim.Single, sim.ActiveActive, sim.ActiveStandby}[seed%4])
+	a.equip(redundancy)
+	return a
+}
 
+// Random is correct traffic at a random carrier. The seed modulo 4 chooses one site (0 and 1), two active ones (2),
+// or two that fail over in the middle of an alert (3).
+func Random(seed uint64) *sim.Scenario {
+	a := newAuthor(seed, []sim.Redundancy{sim.Single, sim.Single, sim.ActiveActive, sim.ActiveStandby}[seed%4])
+	random := a.random
 	a.pause()
 	a.alert()
 	for range 4 + random.IntN(8) {

@@ -122,10 +122,10 @@ func (r *run) spareSerial(q *request) uint16 {
 
 // broadcast has a CBC write an accepted request to those of its nodes that serve the area.
 func (r *run) broadcast(q *request, s *site) {
-	if q.suffers(BroadcastMissing) || q.alert.Fault == NothingBroadcast {
+	if q.suffers(BroadcastMissing) || q.alert.Fault == NothingBroadcast || r.Outage.is(CBCHung, r.now) || r.Outage.is(CBCDead, r.now) {
 		return
 	}
-	r.inTurn(&s.cbcLine, q.cbcDelay()+r.millis(90, 380), func() { r.writeAll(q, s, r.serial(q)) })
+	r.inTurn(&s.cbcLine, q.cbcDelay()+r.Outage.hold(r.now)+r.millis(90, 380), func() { r.writeAll(q, s, r.serial(q)) })
 	if q.suffers(SerialChanged) {
 		r.after(5*time.Second, func() { r.writeAll(q, r.inService(s), r.spareSerial(q)) })
 	}
@@ -139,6 +139,10 @@ func (r *run) writeAll(q *request, s *site, serial uint16) {
 		}
 		w := r.newWrite(q, node, serial)
 		if r.spoilWrite(w); len(w.stations) == 0 {
+			continue
+		}
+		if r.unreachable(node) {
+			q.alert.unreached = true
 			continue
 		}
 		q.writes, r.cbc.live = append(q.writes, w), append(r.cbc.live, w)

@@ -85,7 +85,7 @@ func (r *run) sendRequest(q *request, from *site) {
 			r.answerCBEM(to, from, number, "105", "missing-element CBEM_repetition_period")
 		case q.suffers(CBEMRejected):
 			r.answerCBEM(to, from, number, "102", "server-error")
-		case !q.suffers(CBEMUnanswered):
+		case !q.suffers(CBEMUnanswered) && !r.Outage.is(CBCHung, r.now):
 			r.answerCBEM(to, from, number, "", "")
 		}
 		if !q.refused() {

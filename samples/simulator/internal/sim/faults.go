@@ -181,5 +181,11 @@ var faults = map[Fault]faultSpec{
 // Faults lists them all, by name.
 func Faults() []Fault { return slices.Sorted(maps.Keys(faults)) }
 
+// Recurs reports whether the fault can strike every alert and give each its own finding. The others happen once, or
+// harm one alert for another's sake.
+func (f Fault) Recurs() bool {
+	return !slices.Contains([]Fault{LinkSilent, ClockBehind, NeverResumed, TestLate, Overtaken, NotReloaded}, f)
+}
+
 // Rule is the one that the fault breaks, or empty for no known fault.
 func (f Fault) Rule() string { return faults[f].rule }

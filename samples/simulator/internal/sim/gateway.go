@@ -38,6 +38,9 @@ func (r *run) answerAlert(f *federalGateway, s *site, a *alert) {
 
 // answerCMAC sends an Ack, or with a code an Error.
 func (r *run) answerCMAC(f *federalGateway, s *site, number, code, note string) {
+	if r.Outage.is(GatewayHung, r.now) {
+		return
+	}
 	r.after(9*time.Millisecond, func() {
 		kind := wea.TypeAck
 		if code != "" {
@@ -50,7 +53,7 @@ func (r *run) answerCMAC(f *federalGateway, s *site, number, code, note string) 
 }
 
 func (r *run) accept(a *alert, from *federalGateway, s *site) {
-	if a.Fault == CMACInvalid || a.Fault == CMACRejected {
+	if a.Fault == CMACInvalid || a.Fault == CMACRejected || r.Outage.is(GatewayHung, r.now) || r.Outage.is(GatewayDrops, r.now) {
 		return
 	}
 	r.after(a.Deferred+a.gatewayDelay()+120*time.Millisecond, func() {

@@ -19,12 +19,10 @@ type target struct {
 // Inject puts the fault on a random message where it gives its own finding and no other, and reports whether there
 // was one.
 func (s *Scenario) Inject(f Fault, random *rand.Rand) bool {
-	spec, known := faults[f]
 	var fit []target
 	for _, m := range s.Messages {
 		for _, language := range m.languages() {
-			t := target{s, m, language}
-			if known && t.sound() && !slices.ContainsFunc(spec.needs, func(met need) bool { return !met(t) }) {
+			if t := (target{s, m, language}); t.fits(f) {
 				fit = append(fit, t)
 			}
 		}
@@ -36,6 +34,28 @@ func (s *Scenario) Inject(f Fault, random *rand.Rand) bool {
 	t.m.Fault, t.m.FaultLanguage = f, t.language
 	t.stage()
 	return true
+}
+
+// InjectAll puts the fault on every message of a type, in one language, and reports whether it fits them all.
+func (s *Scenario) InjectAll(f Fault, kind string, language wea.Language) bool {
+	var all []target
+	for _, m := range s.Messages {
+		if t := (target{s, m, language}); m.Type == kind {
+			if all = append(all, t); !f.Recurs() || !t.fits(f) {
+				return false
+			}
+		}
+	}
+	for _, t := range all {
+		t.m.Fault, t.m.FaultLanguage = f, language
+		t.stage()
+	}
+	return len(all) > 0
+}
+
+func (t target) fits(f Fault) bool {
+	spec, known := faults[f]
+	return known && t.sound() && !slices.ContainsFunc(spec.needs, func(met need) bool { return !met(t) })
 }
 
 // sound reports whether the message is broadcast, by one site, and can be told from every other by more than its
@@ -67,7 +87,9 @@ func (t target) stage() {
 	case TestLate:
 		m.Deferred, m.Expires, t.End = day, m.Expires.Add(day), t.End.Add(day)
 	case StrayStop:
-		t.Start = t.Start.Add(-day)
+		if t.Messages[0].At.Sub(t.Start) < day {
+			t.Start = t.Start.Add(-day)
+		}
 	case SentDuringCease:
 		t.Ceases = append(t.Ceases, Cease{m.At.Add(-3 * time.Second), m.At.Add(4 * time.Second)})
 	case NeverResumed:
@@ -76,7 +98,12 @@ func (t target) stage() {
 	case NotReloaded:
 		t.Restarts = []Restart{{m.At.Add(8 * time.Second), t.station()}}
 	case KeepsSounding:
-		t.DriveTest = []*Station{t.station()}
+		if !slices.ContainsFunc(t.Messages, func(other *Message) bool { return other != m && other.Fault == m.Fault }) {
+			t.DriveTest = nil
+		}
+		if !slices.Contains(t.DriveTest, t.station()) {
+			t.DriveTest = append(t.DriveTest, t.station())
+		}
 	}
 }
 

@@ -95,6 +95,9 @@ func response(m *wire.Message, cells []wire.Cell) *wire.Message {
 // toNode sends a write or stop from a CBC, and plays out what the network does with it.
 func (r *run) toNode(s *site, w *write, m wire.Message, stations []*Station) {
 	r.exchange(s, w.node, record.Client, &m)
+	if w.node.Radio == wea.LTE && r.Outage.is(MMEsDeaf, r.now) {
+		return
+	}
 	r.after(nodeDelay, func() {
 		if !w.node.relays() {
 			for _, station := range stations {

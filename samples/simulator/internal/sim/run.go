@@ -38,26 +38,32 @@ type alert struct {
 	requests []*request
 	// outcome has the first write of each language.
 	outcome map[wea.Language]Broadcast
-	ending  string // the state that a Cancel or Update left it in
+	// unreached says that it had cells behind a node that was down.
+	unreached bool
+	ending    string // the state that a Cancel or Update left it in
 }
 
 // Run writes the scenario's evidence into a folder.
 func (s *Scenario) Run(path string) (*Truth, error) {
 	r := &run{Scenario: s, random: rand.New(rand.NewPCG(s.Seed, 1)), now: s.Start, sent: map[*Message]*alert{}}
-	folder := &record.Folder{Path: path, Daily: s.Files.Daily}
+	folder := &record.Folder{Path: path, Daily: s.Files.Daily, Clock: s.Clock.stamp}
 	r.connect(folder)
 	r.startFederal()
 	r.startCBC()
 	r.startRAN(folder)
+	r.startOutage()
+	r.startLoss()
 	for len(r.agenda) > 0 && r.agenda[0].at.Before(s.End) {
 		next := heap.Pop(&r.agenda).(event)
 		r.now = next.at
 		next.do()
 	}
 	for _, a := range r.alerts {
-		r.truth.Alerts = append(r.truth.Alerts, a.result(s.End, target{Scenario: s, m: &a.Message}.failsOverWithin(proofTime)))
+		r.truth.Alerts = append(r.truth.Alerts, a.result(s, target{Scenario: s, m: &a.Message}.failsOverWithin(proofTime)))
 		r.expectFault(a)
+		r.expectOutage(a)
 	}
+	r.excuseEvidence()
 	return &r.truth, folder.Close()
 }
 

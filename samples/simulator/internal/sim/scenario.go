@@ -28,6 +28,11 @@ type Scenario struct {
 	DriveTest []*Station
 	// Background is the number of ordinary S1AP packets, spread over every eNB.
 	Background int
+
+	// Outage is what goes wrong with the carrier for a time. Loss and Clock go wrong only with its evidence.
+	Outage Outage
+	Loss   Loss
+	Clock  Clock
 }
 
 // Redundancy is how the carrier's gateways and CBCs are deployed (ATIS-0700010 5.2(6), 5.3(6)).
@@ -69,6 +74,7 @@ type Files struct {
 	CaptureCMAC, CaptureCBEM bool // in place of logs
 	OneLog                   bool // for both of a gateway's links
 	SplitRAN                 bool // S1AP and NGAP in a capture of their own, as they always are with two sites
+	Health                   bool // a line each minute in the CMAC log too
 	Daily                    bool // a folder for each day
 }
 

@@ -92,12 +92,15 @@ func (r *run) showLife(s *site) {
 		return
 	}
 	if s.cbem.log != nil {
-		s.cbem.log.Print(r.now, "monitor", "CBC session is up")
+		s.cbem.print("monitor", "CBC session is up")
 	} else {
 		s.cbem.connection(cbcPeer(s)).KeepAlive(r.now)
 	}
+	if s.cmac.log != nil && r.Files.Health {
+		s.cmac.print("monitor", fmt.Sprintf("queue holds %d messages", len(r.gateway.queue)))
+	}
 	for _, node := range r.Network.Nodes {
-		if r.serves(s, node) {
+		if r.serves(s, node) && !r.unreachable(node) {
 			r.keepAlive(s, node)
 		}
 	}
@@ -116,6 +119,7 @@ type tap struct {
 	log         *record.Log
 	capture     *record.Capture
 	connections map[peer]record.Connection
+	lost        int // lines
 }
 
 // peer is the far end of one of a gateway's connections.
@@ -151,9 +155,18 @@ func (t *tap) received(from peer, head, document string) {
 	t.record(from, 1-from.gateway, head, fmt.Sprintf("inbound from %s", from.address), document)
 }
 
+// print writes to the log, unless the line is lost.
+func (t *tap) print(part, text string) {
+	if t.run.Loss.takes(t.name, part, t.run.now) {
+		t.lost++
+	} else {
+		t.log.Print(t.run.now, part, text)
+	}
+}
+
 func (t *tap) record(p peer, from record.Side, head, summary, document string) {
 	if t.log != nil {
-		t.log.Print(t.run.now, t.name, strings.TrimSpace(summary+"\n"+document))
+		t.print(t.name, strings.TrimSpace(summary+"\n"+document))
 		return
 	}
 	switch {

@@ -3,6 +3,7 @@ package sim
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"auditor/model/wea"
@@ -12,6 +13,8 @@ import (
 type Truth struct {
 	Alerts   []Alert
 	Findings []Finding // the errors and warnings
+	// Permitted are those that are true as well, though an audit need not give them. AnyAlert stands for any or none.
+	Permitted []Finding
 	// PWS counts the SBc-AP, S1AP, NGAP, CBSP and SABP messages about warnings.
 	PWS int
 }
@@ -21,6 +24,8 @@ type Alert struct {
 	Number     string
 	Received   time.Time
 	Broadcasts []Broadcast
+	// NoCell says that the carrier has no cell in its area.
+	NoCell bool
 }
 
 // Broadcast is the outcome in one language. All but its state are of the first write, and zero without one.
@@ -34,13 +39,20 @@ type Broadcast struct {
 }
 
 // Finding is a rule, the number of the alert that it is reported on, and the language where it concerns just one.
+// In the truth, "a|b" is either rule.
 type Finding struct {
 	Rule, Alert string
 	Language    wea.Language
 }
 
-func (a *alert) result(end time.Time, failover bool) Alert {
-	result := Alert{Number: a.number, Received: a.At}
+// AnyAlert is the number of no alert in particular.
+const AnyAlert = "*"
+
+func (a *alert) result(s *Scenario, failover bool) Alert {
+	result := Alert{Number: a.number, Received: a.At, NoCell: a.Type != wea.TypeRMT}
+	for _, station := range s.Network.Stations {
+		result.NoCell = result.NoCell && !station.Serves(a.Area)
+	}
 	for _, language := range a.languages() {
 		b, written := a.outcome[language]
 		switch b.Language = language; {
@@ -48,7 +60,7 @@ func (a *alert) result(end time.Time, failover bool) Alert {
 			b.State, b.Unprovable = "not-broadcast", failover
 		case a.ending != "" && !a.suffers(CancelNotForwarded, language) && !a.suffers(StopMissing, language):
 			b.State = a.ending
-		case a.Expires.Before(end):
+		case a.Expires.Before(s.End):
 			b.State = "expired"
 		default:
 			b.State = "on-air"
@@ -59,20 +71,23 @@ func (a *alert) result(end time.Time, failover bool) Alert {
 }
 
 func (r *run) expectFault(a *alert) {
-	if a.Fault == "" {
-		return
+	if a.Fault != "" {
+		r.expectOn(a, faults[a.Fault].rule, faults[a.Fault].on)
 	}
-	switch f := faults[a.Fault]; f.on {
+}
+
+func (r *run) expectOn(a *alert, rule string, on subject) {
+	switch on {
 	case theLanguage:
-		r.expect(Finding{f.rule, a.number, a.FaultLanguage})
+		r.expect(Finding{rule, a.number, a.FaultLanguage})
 	case eachLanguage:
 		for _, language := range a.languages() {
-			r.expect(Finding{f.rule, a.number, language})
+			r.expect(Finding{rule, a.number, language})
 		}
 	case theAlert:
-		r.expect(Finding{Rule: f.rule, Alert: a.number})
+		r.expect(Finding{Rule: rule, Alert: a.number})
 	case noAlert:
-		r.expect(Finding{Rule: f.rule})
+		r.expect(Finding{Rule: rule})
 	}
 }
 
@@ -87,7 +102,7 @@ func (r *run) expect(f Finding) {
 func (t *Truth) CheckFindings(found []Finding) (differences []string) {
 	for i, f := range found {
 		switch {
-		case !slices.ContainsFunc(t.Findings, f.is):
+		case !slices.ContainsFunc(t.Findings, f.is) && !slices.ContainsFunc(t.Permitted, f.is):
 			differences = append(differences, fmt.Sprintf("false finding %v", f))
 		case f.Alert != "" && slices.Contains(found[:i], f):
 			differences = append(differences, fmt.Sprintf("repeated finding %v", f))
@@ -102,7 +117,8 @@ func (t *Truth) CheckFindings(found []Finding) (differences []string) {
 }
 
 func (f Finding) is(want Finding) bool {
-	return f.Rule == want.Rule && f.Alert == want.Alert && (want.Language == "" || f.Language == want.Language)
+	return slices.Contains(strings.Split(want.Rule, "|"), f.Rule) && (want.Alert == AnyAlert || f.Alert == want.Alert) &&
+		(want.Language == "" || f.Language == want.Language)
 }
 
 // CheckAlerts says how an audit's alerts differ from the truth.
