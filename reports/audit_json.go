@@ -22,13 +22,22 @@ func AuditJSON(w io.Writer, a *store.Audit) error {
 	}
 	o := newObject(w)
 	member(o, "schema", 1)
+	s := summarize(a)
+	headline, _ := s.headline(a)
+	member(o, "headline", headline)
 	member(o, "version", a.Version)
 	member(o, "from", stamp(a.Span.From))
 	member(o, "to", stamp(a.Span.To))
 	member(o, "only_new", a.OnlyNew)
-	member(o, "summary", summaryToJSON(a))
+	member(o, "summary", summaryToJSON(a, s))
+	t, ids := teller{zone: time.UTC}, incidentIDs(a.Incidents)
+	members(o, "incidents", a.Incidents, t.incidentToJSON)
 	members(o, "alerts", a.Alerts, alertToJSON)
-	members(o, "findings", a.Findings, findingToJSON)
+	members(o, "findings", a.Findings, func(f rules.Finding) findingJSON {
+		j := findingToJSON(f)
+		j.Incident = orNull(ids[f.Fingerprint])
+		return j
+	})
 	members(o, "waived", a.Waived, findingToJSON)
 	members(o, "waivers", a.Waivers, waiverToJSON)
 	members(o, "coverage", a.Coverage, coverageToJSON)
@@ -51,6 +60,7 @@ type inputJSON struct {
 
 type summaryJSON struct {
 	Alerts         int            `json:"alerts"`
+	Incidents      int            `json:"incidents"`
 	Errors         int            `json:"errors"`
 	Warnings       int            `json:"warnings"`
 	Notices        int            `json:"notices"`
@@ -68,6 +78,7 @@ type deliveryJSON struct {
 	Owed         int          `json:"owed"`
 	Broadcast    int          `json:"broadcast"`
 	NotBroadcast int          `json:"not_broadcast"`
+	Unconfirmed  int          `json:"unconfirmed"`
 	NotObserved  int          `json:"not_observed"`
 }
 
@@ -80,14 +91,13 @@ type stageJSON struct {
 	Budget *int64 `json:"budget_ms"`
 }
 
-func summaryToJSON(a *store.Audit) summaryJSON {
-	s := summarize(a)
+func summaryToJSON(a *store.Audit, s summary) summaryJSON {
 	return summaryJSON{
-		Alerts: len(a.Alerts), Errors: s.severities[wea.SeverityError], Warnings: s.severities[wea.SeverityWarning],
+		Alerts: len(a.Alerts), Incidents: len(a.Incidents), Errors: s.severities[wea.SeverityError], Warnings: s.severities[wea.SeverityWarning],
 		Notices: s.severities[wea.SeverityNotice], Waived: s.waived, ReportedBefore: a.Earlier,
 		Messages: s.messages, Untimed: a.Untimed, NotObserved: mapped(s.unobserved, wea.Protocol.String),
 		Languages: mapped(s.languages, func(d delivery) deliveryJSON {
-			return deliveryJSON{d.language, d.owed, d.delivered, d.notBroadcast, d.notObserved}
+			return deliveryJSON{d.language, d.owed, d.delivered, d.notBroadcast, d.unconfirmed, d.notObserved}
 		}),
 		Latency: mapped(s.stages, func(stage stageLatency) stageJSON {
 			j := stageJSON{Stage: stage.name, Count: len(stage.sorted), Budget: wholeMillis(orNull(stage.budget))}
@@ -233,6 +243,7 @@ type findingJSON struct {
 	Nodes       []string       `json:"nodes"`
 	Evidence    []evidenceJSON `json:"evidence"`
 	Fingerprint string         `json:"fingerprint"`
+	Incident    *string        `json:"incident"`
 	Waiver      string         `json:"waiver,omitempty"`
 }
 

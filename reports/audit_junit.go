@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"time"
 
 	"auditor/model/wea"
 	"auditor/rules"
@@ -64,10 +65,11 @@ func (r *junitReport) add(suite string, c junitCase) {
 	}
 }
 
-// AuditJUnit writes an audit as JUnit XML, with a case for each finding, each rule that has none, each link and each
+// AuditJUnit writes an audit as JUnit XML, with a case for what the public got, each finding, each rule that has none, each link and each
 // waiver. A finding is a failure if it is at least as grave as failOn, which if empty is a warning.
 func AuditJUnit(w io.Writer, a *store.Audit, failOn wea.Severity) error {
 	report := &junitReport{junitCounts: junitCounts{Name: "auditor"}}
+	report.addDelivery(a)
 	byRule := map[string][]junitCase{}
 	for _, findings := range [][]rules.Finding{a.Findings, a.Waived} {
 		for i := range findings {
@@ -100,6 +102,21 @@ func AuditJUnit(w io.Writer, a *store.Audit, failOn wea.Severity) error {
 		_, err = fmt.Fprintf(w, "%s%s\n", xml.Header, body)
 	}
 	return err
+}
+
+// addDelivery passes only if every broadcast is known to have gone out. It never fails, since its findings do.
+func (r *junitReport) addDelivery(a *store.Audit) {
+	s, t := summarize(a), teller{zone: time.UTC}
+	headline, _ := s.headline(a)
+	c := junitCase{Class: "delivery", Name: headline}
+	if all := s.total(); all.delivered < all.all() {
+		c.Skipped = &junitOutcome{Message: headline}
+	}
+	for i := range a.Incidents {
+		in := &a.Incidents[i]
+		c.Output += Printable(strings.TrimSpace(in.ID+": "+t.sentence(in)+" "+t.rest(in))) + "\n"
+	}
+	r.add("What the public got", c)
 }
 
 func findingCase(f *rules.Finding, failOn wea.Severity) junitCase {

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"auditor/internal/fate"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/rules"
@@ -26,17 +27,25 @@ func (t *textfile) gauge(name, help string) *textfile {
 	return t
 }
 
-// sample takes labels as names and values in turn. They are all the product's own words, so none needs escaping.
+// sample takes labels as names and values in turn.
 func (t *textfile) sample(value float64, labels ...string) {
 	var pairs []string
 	for pair := range slices.Chunk(labels, 2) {
-		pairs = append(pairs, fmt.Sprintf("%s=%q", pair[0], pair[1]))
+		pairs = append(pairs, fmt.Sprintf("%s=%q", pair[0], strings.Map(inLabel, pair[1])))
 	}
 	name := t.metric
 	if len(pairs) > 0 {
 		name += "{" + strings.Join(pairs, ",") + "}"
 	}
 	fmt.Fprintln(t, name, strconv.FormatFloat(value, 'f', -1, 64))
+}
+
+// inLabel keeps to the characters that Go and Prometheus quote alike. A language's code comes from the evidence.
+func inLabel(r rune) rune {
+	if r < ' ' || r > '~' {
+		return '?'
+	}
+	return r
 }
 
 func (t *textfile) count(n int, labels ...string) { t.sample(float64(n), labels...) }
@@ -52,18 +61,58 @@ func (t *textfile) truth(b bool, labels ...string) {
 // AuditPrometheus writes an audit's counts and latency quantiles for node_exporter's textfile collector.
 func AuditPrometheus(w io.Writer, a *store.Audit) error {
 	s, t := summarize(a), &textfile{}
+	headline, _ := s.headline(a)
+	fmt.Fprintln(t, "#", Printable(headline))
 	t.gauge("alerts", "Alerts, updates and monthly tests in the report.").count(len(a.Alerts))
 	t.gauge("broadcasts", "Broadcasts in the report, by language and outcome.")
 	for _, d := range s.languages {
 		t.count(d.delivered, "language", string(d.language), "outcome", "broadcast")
 		t.count(d.notBroadcast, "language", string(d.language), "outcome", "not-broadcast")
+		t.count(d.unconfirmed, "language", string(d.language), "outcome", "unconfirmed")
 		t.count(d.notObserved, "language", string(d.language), "outcome", "not-observed")
 	}
+	t.steps(a)
+	t.incidents(a)
 	t.findings(a, s)
 	t.latency(s)
 	t.evidence(a)
 	_, err := io.WriteString(w, t.String())
 	return err
+}
+
+func (t *textfile) steps(a *store.Audit) {
+	counts := map[[2]string]int{}
+	for i := range a.Alerts {
+		for k := range a.Alerts[i].Broadcasts {
+			for _, step := range fate.Steps(&a.Alerts[i].Broadcasts[k]) {
+				counts[[2]string{step.Name, string(step.Verdict)}]++
+			}
+		}
+	}
+	t.gauge("steps", "Steps of the broadcasts in the report that were called for, by verdict.")
+	for _, step := range fate.Steps(&model.Broadcast{}) {
+		for _, verdict := range []model.Verdict{model.AsExpected, model.Missing, model.Unconfirmed, model.Unseen} {
+			t.count(counts[[2]string{step.Name, string(verdict)}], "step", step.Name, "verdict", string(verdict))
+		}
+	}
+}
+
+func (t *textfile) incidents(a *store.Audit) {
+	all, open := map[wea.Severity]int{}, map[wea.Severity]int{}
+	for i := range a.Incidents {
+		in := &a.Incidents[i]
+		if all[in.Severity]++; in.Bounded && in.FirstGood.ID == "" {
+			open[in.Severity]++
+		}
+	}
+	t.gauge("incidents", "Incidents that the findings in the report are part of, by severity.")
+	for _, severity := range severityOrder[:2] {
+		t.count(all[severity], "severity", string(severity))
+	}
+	t.gauge("open_incidents", "Those of them that no good alert has followed.")
+	for _, severity := range severityOrder[:2] {
+		t.count(open[severity], "severity", string(severity))
+	}
 }
 
 func (t *textfile) findings(a *store.Audit, s summary) {

@@ -4,12 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strings"
 
-	"auditor/model"
 	"auditor/model/wea"
+	doc "auditor/reports/internal/document"
 	"auditor/reports/internal/words"
 	"auditor/store"
 )
@@ -19,22 +18,72 @@ type auditPage struct {
 	*screen
 	*store.Audit
 	summary
-	all bool
-	cut bool // something was left out
+	reported map[string]bool // by fingerprint
+	room     room
+	all      bool
+	cut      bool // something was left out
+}
+
+// The text audit fits these, however bad the night.
+const (
+	screenLines   = 40
+	screenColumns = 100
+)
+
+// room says how much of each part of the text audit is given.
+type room struct {
+	// incidents are told in full, with up to detail lines after the first sentence, and briefs more in a line each.
+	incidents, briefs, detail          int
+	findings, alerts, remarks, waivers int
+	places, links, stages              bool
+}
+
+// rooms are tried in turn until one fits. The incidents are the last to give way.
+var rooms = []room{
+	{incidents: 6, detail: 4, findings: 3, alerts: 8, remarks: 4, waivers: 5, places: true, links: true, stages: true},
+	{incidents: 6, detail: 4, findings: 3, remarks: 4, waivers: 5, places: true, links: true, stages: true},
+	{incidents: 6, detail: 3, findings: 3, remarks: 2, waivers: 3, places: true, links: true},
+	{incidents: 6, briefs: 6, detail: 3, findings: 2, remarks: 2, waivers: 2, places: true},
+	{incidents: 4, briefs: 8, detail: 2, findings: 1, remarks: 1, waivers: 2, places: true},
+	{incidents: 3, briefs: 6, detail: 2, findings: 1, remarks: 1, waivers: 1, places: true},
+	{incidents: 2, briefs: 4, detail: 2, places: true},
+	{incidents: 1, briefs: 3, detail: 1},
 }
 
 // AuditText writes an audit to fit a screen, or with all set leaves nothing out.
 func AuditText(w io.Writer, a *store.Audit, t Terminal, all bool) error {
-	p := &auditPage{screen: t.screen(110), Audit: a, summary: summarize(a), all: all}
-	p.verdict()
-	p.evidence()
-	p.alerts()
-	p.latency()
-	p.findings()
-	p.waivers()
-	p.storeChanges()
-	p.hints()
+	p := &auditPage{Audit: a, summary: summarize(a), all: all, reported: map[string]bool{}}
+	for i := range a.Findings {
+		p.reported[a.Findings[i].Fingerprint] = true
+	}
+	for _, p.room = range rooms {
+		p.screen, p.cut = t.screen(screenColumns), false
+		p.clipped = !all
+		p.verdict()
+		p.incidents()
+		p.findings()
+		p.alerts()
+		p.evidence()
+		p.latency()
+		p.waivers()
+		p.storeChanges()
+		p.hints()
+		if all || strings.Count(p.text.String(), "\n") <= screenLines {
+			break
+		}
+	}
 	return p.flush(w)
+}
+
+// sentences is a paragraph of at most so many lines.
+func (p *auditPage) sentences(indent string, most int, text phrase) {
+	lines := wrap(Printable(text.text), p.Width-len(indent))
+	if n := p.limit(len(lines), most); n < len(lines) {
+		lines = append(lines[:n-1], shorten(strings.Join(lines[n-1:], " "), p.Width-len(indent)))
+	}
+	for _, line := range lines {
+		p.line(plainly(indent), text.ink.of(line))
+	}
 }
 
 // limit is how many of n things to list.
@@ -47,27 +96,33 @@ func (p *auditPage) limit(n, most int) int {
 }
 
 func (p *auditPage) verdict() {
-	span := p.Extent
-	if p.Span.From.After(span.From) {
-		span.From = p.Span.From
-	}
-	if !p.Span.To.IsZero() && p.Span.To.Before(span.To) {
-		span.To = p.Span.To
-	}
+	span := period(p.Audit)
 	switch {
 	case p.Extent.From.IsZero():
 		p.line(inkBold.of("Nothing was audited"), plainly(": the evidence has no times."))
 	case span.From.After(span.To):
 		p.line(inkBold.of("Nothing was audited"), say(": the evidence runs from %s UTC, outside the span asked for.", between(p.Extent)))
 	default:
-		p.line(append([]phrase{inkBold.of("Audit of " + between(span) + " UTC"), plainly(": ")}, p.tally()...)...)
+		headline, tone := p.headline(p.Audit)
+		p.paragraph("", toneInk[tone].of(headline))
+		lead, tally := plainly(between(span)+" UTC: "), p.tally()
+		if widthOf(lead.text+strings.Join(mapped(tally, func(p phrase) string { return p.text }), "")) > p.Width {
+			p.line(lead)
+			lead.text = "  "
+		}
+		p.line(append([]phrase{lead}, tally...)...)
 	}
 }
+
+var toneInk = map[doc.Tone]ink{doc.Good: inkGreen, doc.Strong: inkBold, doc.Warn: inkYellow, doc.Bad: inkRed, doc.Quiet: inkFaint}
 
 func (p *auditPage) tally() (phrases []phrase) {
 	novel := ""
 	if p.OnlyNew {
 		novel = "new "
+	}
+	if len(p.Incidents) > 0 {
+		phrases = append(phrases, inkBold.of(Count(len(p.Incidents), "incident")), plainly("; "))
 	}
 	if p.severities[wea.SeverityError]+p.severities[wea.SeverityWarning] == 0 {
 		phrases = append(phrases, inkGreen.of("no "+novel+"errors or warnings"), plainly(", "))
@@ -81,109 +136,6 @@ func (p *auditPage) tally() (phrases []phrase) {
 		phrases = append(phrases, plainly(words.Grouped(p.waived)+" waived"), plainly(", "))
 	}
 	return phrases[:len(phrases)-1]
-}
-
-func (p *auditPage) evidence() {
-	p.heading("Evidence", say("%s, %s", Count(len(p.Sources), "file"), Count(p.messages, "message")))
-	g := newGrid("llw")
-	for _, link := range linkOrder {
-		p.link(g, link)
-	}
-	p.table("  ", g)
-
-	var titles []string
-	for _, link := range p.unobserved {
-		titles = append(titles, link.Title())
-	}
-	if len(titles) > 0 {
-		p.paragraph("  ", say("Not observed, so not judged: %s.", strings.Join(titles, ", ")))
-	}
-	for _, stale := range p.StaleLinks {
-		p.paragraph("  ", inkYellow.of(staleLink(stale)))
-	}
-	if p.Untimed > 0 {
-		p.paragraph("  ", inkYellow.of(untimed(p.Untimed)))
-	}
-	p.remarks()
-}
-
-func staleLink(stale store.StaleLink) string {
-	return fmt.Sprintf("No fresh evidence for %s: it still ends at %s UTC.", stale.Link.Title(), stale.Last.Format(toSecond))
-}
-
-func untimed(n int) string {
-	return fmt.Sprintf("Not audited, for want of a time: %s. `auditor decode` shows what they hold.", Count(n, "message"))
-}
-
-// link adds a link's spans and holes. Many spans are given as one.
-func (p *auditPage) link(g *grid, link wea.Protocol) {
-	var spans, holes []model.Coverage
-	for _, c := range p.Coverage {
-		if c.Link == link && c.Hole {
-			holes = append(holes, c)
-		} else if c.Link == link {
-			spans = append(spans, c)
-		}
-	}
-	parts := ""
-	if p.limit(len(spans), 2) < len(spans) {
-		whole := model.Coverage{}
-		for _, c := range spans {
-			whole.Span, whole.Files = whole.Including(c.From).Including(c.To), append(whole.Files, c.Files...)
-		}
-		slices.Sort(whole.Files)
-		whole.Files = slices.Compact(whole.Files)
-		spans, parts = []model.Coverage{whole}, fmt.Sprintf("in %s with gaps between: ", Count(len(spans), "part"))
-	}
-	title := link.Title()
-	for _, c := range spans {
-		g.add(plainly(title), plainly(between(c.Span)), plainly(parts+firstOf(c.Files, p.limit(len(c.Files), 2))))
-		title = ""
-	}
-	listed := p.limit(len(holes), 2)
-	for _, c := range holes[:listed] {
-		g.add(plainly(title), inkYellow.of(between(c.Span)), inkYellow.of("hole: "+c.Cause))
-		title = ""
-	}
-	if listed < len(holes) {
-		g.add(plainly(""), inkYellow.of("and "+Count(len(holes)-listed, "more hole")))
-	}
-}
-
-// remarks gives each thing that is said of some files once, with those files.
-func (p *auditPage) remarks() {
-	var order []string
-	files := map[string][]string{}
-	unreadable := map[string]bool{}
-	for _, problem := range p.Problems {
-		unreadable[problem.Source.ID] = true
-	}
-	for _, source := range p.Sources {
-		remarks := slices.Clone(source.Notes)
-		switch {
-		case source.Messages > 0:
-		case unreadable[source.ID]:
-			remarks = append(remarks, "No message could be read.")
-		default:
-			remarks = append(remarks, "Readable, with no warning message in it.")
-		}
-		if source.Encrypted > 0 && !slices.ContainsFunc(remarks, func(s string) bool { return strings.Contains(s, "TLS") }) {
-			remarks = append(remarks, Count(source.Encrypted, "TLS or IPsec packet")+" cannot be read.")
-		}
-		for _, remark := range remarks {
-			if files[remark] == nil {
-				order = append(order, remark)
-			}
-			files[remark] = append(files[remark], source.Path)
-		}
-	}
-	listed := p.limit(len(order), 4)
-	for _, remark := range order[:listed] {
-		p.paragraph("  ", say("%s: %s", firstOf(files[remark], p.limit(len(files[remark]), 2)), remark))
-	}
-	if listed < len(order) {
-		p.line(say("  And %s on the files.", Count(len(order)-listed, "more note")))
-	}
 }
 
 func (p *auditPage) alerts() {
@@ -212,16 +164,11 @@ func (p *auditPage) alerts() {
 		return
 	}
 	g := newGrid("ll")
-	for _, d := range p.languages {
-		g.add(plainly(cmp.Or(d.language.Name(), "Unknown")), d.describe())
+	for _, d := range p.languages[:p.limit(len(p.languages), 4)] {
+		g.add(plainly(d.name()), d.describe())
 	}
 	p.table("  ", g)
-	// Where there are findings, they have first call on the screen.
-	room := 8
-	if p.severities[wea.SeverityError]+p.severities[wea.SeverityWarning] > 2 {
-		room = 0
-	}
-	if p.limit(len(p.Alerts), room) == len(p.Alerts) {
+	if p.limit(len(p.Alerts), p.room.alerts) == len(p.Alerts) {
 		p.line()
 		p.alertList()
 	}
@@ -232,44 +179,42 @@ func (d delivery) describe() phrase {
 	if d.notBroadcast > 0 {
 		text += ", " + words.Grouped(d.notBroadcast) + " not broadcast"
 	}
+	if d.unconfirmed > 0 {
+		text += ", " + words.Grouped(d.unconfirmed) + " unconfirmed"
+	}
 	if d.notObserved > 0 {
 		text += ", " + words.Grouped(d.notObserved) + " not observed"
 	}
-	if d.notBroadcast > 0 {
+	if d.delivered == 0 && d.notObserved == d.all() && d.requested > 0 {
+		text = fmt.Sprintf("%s owed, %s sent to the CBC, not observed beyond it", words.Grouped(d.owed), words.Grouped(d.requested))
+	}
+	if d.notBroadcast+d.unconfirmed > 0 {
 		return inkYellow.of(text)
 	}
 	return plainly(text)
 }
 
 func (p *auditPage) alertList() {
-	g := newGrid("lllllll", "alert", "received", "class", "English", "Spanish", "area")
-	var areas []string
-	for _, a := range p.Alerts {
-		states := map[wea.Language]phrase{wea.English: inkFaint.of("-"), wea.Spanish: inkFaint.of("-")}
-		for _, b := range a.Broadcasts {
-			states[b.Language] = stateInk[b.State].of(string(b.State))
+	columns := languageColumns(p.Alerts)
+	g := newGrid(strings.Repeat("l", len(columns)+3), slices.Concat([]string{"alert", "received"}, columns, []string{"what and where"})...)
+	for i := range p.Alerts {
+		a := &p.Alerts[i]
+		row := []phrase{plainly(nameOf(a)), plainly(a.Received.Format(toSecond))}
+		for _, text := range outcomeCells(a, columns) {
+			row = append(row, toneInk[text[0].Tone].of(strings.Replace(text.String(), noneOwed, "-", 1)))
 		}
-		class := a.Class
-		if a.Type == wea.TypeUpdate {
-			class = strings.TrimSpace(class + " update")
-		}
-		g.add(plainly(cmp.Or(a.Number, a.ID)), plainly(a.Received.Format(toSecond)), plainly(class), states[wea.English], states[wea.Spanish])
-		areas = append(areas, Printable(a.Area))
-	}
-	room := p.Width - len(gutter)
-	for _, w := range g.widths(math.MaxInt32)[:5] {
-		room -= w + len(gutter)
-	}
-	for i, area := range areas {
-		g.rows[i+1] = append(g.rows[i+1], plainly(shorten(area, max(room, narrowest))))
+		g.add(append(row, plainly(describe(a)))...)
 	}
 	p.table("  ", g)
 }
 
-var stateInk = map[model.State]ink{model.NotBroadcast: inkRed, model.NotObserved: inkFaint, model.OnAir: inkCyan}
-
 func (p *auditPage) latency() {
 	if len(p.Alerts) == 0 {
+		return
+	}
+	if total := p.stages[0]; !p.room.stages && len(total.sorted) > 0 {
+		p.cut = true
+		p.heading("Latency", say("receipt to first write: median %s, worst %s", words.Lasting(total.quantile(0.5)), words.Lasting(total.quantile(1))))
 		return
 	}
 	g := newGrid("lrrrrr", "", "count", "median", "95th", "worst", "budget")
@@ -296,6 +241,9 @@ func (p *auditPage) latency() {
 	}
 	p.heading("Latency", plainly("the budgets are the carrier's own; no regulation sets them"))
 	p.table("  ", g)
+	if p.held > 0 {
+		p.paragraph("  ", say("Time in which a Cease held %s is not counted.", Count(p.held, "broadcast")))
+	}
 	if p.inDoubt > 0 {
 		p.paragraph("  ", inkYellow.of("In doubt for "+Count(p.inDoubt, "broadcast")+", whose sources' clocks disagree."))
 	}
@@ -305,16 +253,15 @@ func (p *auditPage) waivers() {
 	if len(p.Waivers) == 0 {
 		return
 	}
-	p.heading("Waivers", say("%s in %s", words.Grouped(len(p.Waivers)), p.Policy.File))
-	g := newGrid("llww")
-	// One that matches nothing needs attention, so it is never left out.
-	room := p.limit(len(p.Waivers), 5)
-	for i, use := range p.Waivers {
+	// Those that match nothing need attention, so they come first.
+	stale := slices.DeleteFunc(slices.Clone(p.Waivers), func(use store.WaiverUse) bool { return !use.Stale })
+	uses := append(stale, slices.DeleteFunc(slices.Clone(p.Waivers), func(use store.WaiverUse) bool { return use.Stale })...)
+	p.heading("Waivers", say("%s, %s matching nothing, in %s", words.Grouped(len(uses)), words.Grouped(len(stale)), p.Policy.File))
+	g := newGrid("llll")
+	for _, use := range uses[:p.limit(len(uses), p.room.waivers)] {
 		excuses := plainly("excuses " + Count(use.Excused, "finding"))
 		if use.Stale {
 			excuses = inkYellow.of("matches nothing")
-		} else if i >= room {
-			continue
 		}
 		g.add(say("line %d", use.Line), excuses, plainly(selectors(use.Waiver)), plainly(use.Reason))
 	}
@@ -334,7 +281,7 @@ func (p *auditPage) hints() {
 		hints = append(hints, "`auditor show "+name+" ...` follows one alert.")
 	}
 	if len(p.Findings) > 0 {
-		hints = append(hints, "`auditor rules NAME` explains a rule.")
+		hints = append(hints, "`auditor serve ...` explores.")
 	}
 	if len(hints) > 0 {
 		p.line()

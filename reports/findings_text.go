@@ -2,66 +2,69 @@ package reports
 
 import (
 	"fmt"
+	"path"
 	"slices"
 	"strings"
 
 	"auditor/model/wea"
 	"auditor/reports/internal/words"
 	"auditor/rules"
+	"auditor/rules/incident"
 )
 
 var severityInk = map[wea.Severity]ink{wea.SeverityError: inkRed, wea.SeverityWarning: inkYellow, wea.SeverityNotice: inkCyan}
 
-// screenful is how many findings the text audit gives in full.
-const screenful = 8
-
+// findings gives those that are in no incident, or with --all every one.
 func (p *auditPage) findings() {
+	title, rest := "Findings", p.Findings
+	if !p.all {
+		rest = slices.DeleteFunc(slices.Clone(rest), func(f rules.Finding) bool { return incident.Concerns(&f) })
+	}
+	if len(rest) < len(p.Findings) {
+		title = "Other findings"
+	}
 	about := ""
-	if len(p.Findings) == 0 {
+	if len(rest) == 0 {
 		about = "none"
 	}
 	if p.OnlyNew {
 		about = strings.TrimSpace(fmt.Sprintf("%s (%s reported before)", about, words.Grouped(p.Earlier)))
 	}
-	p.heading("Findings", plainly(about))
-	listed, rest := p.Findings, []rules.Finding(nil)
-	// A new finding is reported only once, so none is left out.
-	if !p.all && !p.OnlyNew {
-		listed, rest = chooseFindings(p.Findings, screenful)
+	if p.cut = p.cut || !p.all && len(p.Waived) > 0; len(rest) == 0 && len(p.Incidents) > 0 && !p.OnlyNew {
+		return
 	}
-	for i := range listed {
-		p.finding(&listed[i], p.all)
-	}
-	p.countByRule(rest, len(listed) > 0)
+	p.heading(title, plainly(about))
 	if p.all {
-		for i := range p.Waived {
-			p.finding(&p.Waived[i], true)
+		for _, f := range slices.Concat(rest, p.Waived) {
+			p.finding(&f)
 		}
-	} else if len(p.Waived) > 0 {
-		p.cut = true
+		return
+	}
+	listed, rest := chooseFindings(rest, p.room.findings)
+	for i := range listed {
+		p.line(findingHead(&listed[i])...)
+		p.sentences("    ", 3, plainly(listed[i].Message))
+		p.line(inkFaint.of("    " + placesOf(&listed[i], p.Width-4, false)))
+	}
+	for _, severity := range severityOrder {
+		var names []string
+		for i := range rest {
+			if rest[i].Severity == severity {
+				names = append(names, rest[i].Rule)
+			}
+		}
+		if len(names) > 0 {
+			p.cut = true
+			p.sentences("  ", 1, say("%s: %s", Count(len(names), strings.Repeat("more ", min(len(listed), 1))+string(severity)), countedNames(names)))
+		}
 	}
 }
 
-// chooseFindings picks the gravest findings, and within a severity one of each rule before a second of any.
-// Notices are picked only when they are few and all that there is.
+// chooseFindings picks the gravest finding of each rule. Notices are picked only when they are few and all that there is.
 func chooseFindings(findings []rules.Finding, room int) (chosen, rest []rules.Finding) {
-	picked := make([]bool, len(findings))
-	for _, severity := range severityOrder {
-		if severity == wea.SeverityNotice && len(findings) > 3 {
-			break
-		}
-		seen := map[string]bool{}
-		for _, repeats := range []bool{false, true} {
-			for i := range findings {
-				if f := &findings[i]; room > 0 && f.Severity == severity && !picked[i] && (repeats || !seen[f.Rule]) {
-					picked[i], seen[f.Rule] = true, true
-					room--
-				}
-			}
-		}
-	}
-	for i, f := range findings {
-		if picked[i] {
+	for _, f := range findings {
+		repeat := slices.ContainsFunc(chosen, func(other rules.Finding) bool { return other.Rule == f.Rule })
+		if len(findings) <= room || len(chosen) < room && serious(f) && !repeat {
 			chosen = append(chosen, f)
 		} else {
 			rest = append(rest, f)
@@ -70,39 +73,27 @@ func chooseFindings(findings []rules.Finding, room int) (chosen, rest []rules.Fi
 	return chosen, rest
 }
 
-func (p *auditPage) countByRule(findings []rules.Finding, more bool) {
-	for _, severity := range severityOrder {
-		var names []string
-		counts, total := map[string]int{}, 0
-		for i := range findings {
-			if f := &findings[i]; f.Severity == severity {
-				if counts[f.Rule]++; counts[f.Rule] == 1 {
-					names = append(names, f.Rule)
-				}
-				total++
+// placesOf cites as many of a finding's places as fit a width. Paths lose their folders before any place is left out.
+func placesOf(f *rules.Finding, width int, all bool) string {
+	var places []string
+	for _, short := range []bool{false, true} {
+		places = nil
+		for _, e := range f.Evidence {
+			if short {
+				e.File = path.Base(e.File)
+			}
+			if place := evidencePlace(e); !slices.Contains(places, place) {
+				places = append(places, place)
 			}
 		}
-		if total == 0 {
-			continue
+		if text := firstOf(places, 3); all || widthOf(text) <= width {
+			return text
 		}
-		slices.Sort(names)
-		for i, name := range names {
-			if counts[name] > 1 {
-				names[i] = fmt.Sprintf("%s (%s)", name, words.Grouped(counts[name]))
-			}
-		}
-		lead := Count(total, string(severity))
-		if more {
-			lead = "and " + lead
-		}
-		p.cut = true
-		p.paragraph("  "+lead+": ", plainly(strings.Join(names, ", ")))
 	}
+	return firstOf(places, 2)
 }
 
-// finding writes a finding in brief, or in full with its clause and all its evidence.
-func (s *screen) finding(f *rules.Finding, full bool) {
-	const indent = "    "
+func findingHead(f *rules.Finding) []phrase {
 	head := []phrase{plainly("  "), severityInk[f.Severity].of(string(f.Severity)), plainly("  "), inkBold.of(f.Rule)}
 	if f.Waiver != "" {
 		head[1] = inkFaint.of("waived " + string(f.Severity))
@@ -113,20 +104,14 @@ func (s *screen) finding(f *rules.Finding, full bool) {
 	if !f.Time.IsZero() {
 		head = append(head, inkFaint.of("  "+f.Time.Format(toSecond)))
 	}
-	s.line(head...)
+	return head
+}
+
+// finding writes a finding in full, with its clause and all its evidence.
+func (s *screen) finding(f *rules.Finding) {
+	const indent = "    "
+	s.line(findingHead(f)...)
 	s.paragraph(indent, plainly(f.Message))
-	if !full {
-		var places []string
-		for _, e := range f.Evidence {
-			if place := evidencePlace(e); !slices.Contains(places, place) {
-				places = append(places, place)
-			}
-		}
-		if len(places) > 0 {
-			s.paragraph(indent, inkFaint.of(firstOf(places, 3)))
-		}
-		return
-	}
 	g := newGrid("lw")
 	for _, detail := range findingDetails(f) {
 		g.add(inkFaint.of(detail[0]), plainly(detail[1]))

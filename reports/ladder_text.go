@@ -9,10 +9,12 @@ import (
 	"strings"
 	"time"
 
+	"auditor/internal/fate"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/reports/internal/words"
 	"auditor/rules"
+	"auditor/store"
 )
 
 // Ladders writes each alert's story as a ladder, with what was expected beside what was observed, and its findings.
@@ -21,11 +23,12 @@ func Ladders(w io.Writer, stories []model.Story, findings []rules.Finding, t Ter
 	if t.Width == 0 {
 		s.Width = 130
 	}
+	told := &store.Audit{Policy: wea.DefaultPolicy(), Findings: findings, Alerts: mapped(stories, func(s model.Story) model.Alert { return s.Alert })}
+	headline, tone := new(summarize(told)).headline(told)
+	s.paragraph("", toneInk[tone].of(headline))
 	for i := range stories {
 		story := &stories[i]
-		if i > 0 {
-			s.line()
-		}
+		s.line()
 		s.storyHead(story, stories)
 		s.storyTexts(story)
 		s.ladder(story)
@@ -65,6 +68,7 @@ func (s *screen) storyHead(story *model.Story, all []model.Story) {
 	if !story.Ended.IsZero() {
 		life += fmt.Sprintf(", withdrawn at %s by %s", timeNear(story.Ended, story.Received, toSecond), cmp.Or(story.EndedBy, "a message not seen"))
 	}
+	fact("what", words.Title(&story.Alert))
 	fact("received", life)
 	fact("updates", story.References)
 	fact("class", story.Class)
@@ -114,9 +118,13 @@ var (
 	ladderParties = []model.Party{model.FederalGateway, model.Gateway, model.CBC, model.Core, model.BaseStation, model.Handset}
 	verdictInk    = map[model.Verdict]ink{
 		model.AsExpected: inkGreen, model.Wrong: inkRed, model.Missing: inkRed, model.Late: inkYellow,
-		model.Unexpected: inkYellow, model.Unseen: inkFaint,
+		model.Unexpected: inkYellow, model.Unconfirmed: inkYellow, model.Unseen: inkFaint,
 	}
 )
+
+func isAbsent(step *model.Step) bool {
+	return step.Verdict == model.Missing || step.Verdict == model.Unconfirmed || step.Verdict == model.Unseen
+}
 
 // rung draws a step between the parties' lines: solid if it was seen, and dotted if not.
 func rung(step *model.Step) string {
@@ -127,7 +135,7 @@ func rung(step *model.Step) string {
 		return string(lanes)
 	}
 	shaft := '─'
-	if step.Verdict == model.Missing || step.Verdict == model.Unseen {
+	if isAbsent(step) {
 		shaft = '┄'
 	}
 	for i := min(from, to) + 1; i < max(from, to); i++ {
@@ -214,9 +222,14 @@ func (s *screen) outcomes(story *model.Story) {
 	g := newGrid("llw")
 	for i := range story.Broadcasts {
 		b := &story.Broadcasts[i]
-		g.add(plainly(b.Language.Name()), stateInk[b.State].of(string(b.State)), plainly(broadcastFacts(b, story.Received)))
+		g.add(plainly(b.Language.Name()), toneInk[outcome(b)[0].Tone].of(fate.Words(b)), plainly(broadcastFacts(b, story.Received)))
+		for _, step := range fate.Steps(b) {
+			if step.Verdict != "" && step.Verdict != model.AsExpected {
+				g.add(plainly(""), verdictInk[step.Verdict].of(step.Name+" "+string(step.Verdict)), plainly(step.Reason))
+			}
+		}
 		if b.Handsets != "" {
-			g.add(plainly(""), inkFaint.of("handsets"), plainly(b.Handsets))
+			g.add(plainly(""), inkFaint.of("phones (modelled)"), plainly(b.Handsets))
 		}
 		if b.Confidence != "" && b.Confidence != model.Exact {
 			g.add(plainly(""), inkFaint.of("match"), plainly(strings.TrimSuffix(string(b.Confidence)+": "+b.Basis, ": ")))
@@ -239,11 +252,14 @@ func broadcastFacts(b *model.Broadcast, received time.Time) string {
 	if b.Latency.Total != nil {
 		facts = append(facts, "written "+words.Lasting(*b.Latency.Total)+" after receipt")
 	}
+	if b.Latency.Held > 0 {
+		facts = append(facts, "held by a Cease for "+words.Lasting(b.Latency.Held))
+	}
 	if b.Latency.InDoubt {
 		facts = append(facts, "by clocks that disagree")
 	}
 	if !b.OffAir.IsZero() {
-		facts = append(facts, "on air until "+timeNear(b.OffAir, received, toSecond))
+		facts = append(facts, offAirWords(b)+" "+timeNear(b.OffAir, received, toSecond))
 	}
 	return strings.Join(facts, ", ")
 }
@@ -283,6 +299,6 @@ func (s *screen) storyFindings(story *model.Story, findings []rules.Finding) {
 	}
 	s.heading("Findings")
 	for i := range own {
-		s.finding(&own[i], true)
+		s.finding(&own[i])
 	}
 }

@@ -39,7 +39,7 @@ const (
 	mostAlerts   = 3000
 	mostFindings = 1500
 	mostSources  = 3000
-	mostRungs    = 150
+	mostRungs    = 70
 	mostListed   = 12
 )
 
@@ -47,30 +47,35 @@ const (
 type author struct {
 	doc.Document
 	*store.Audit
-	summary summary
-	zone    *time.Location
-	// told are the alerts that have a section of their own, and listed those that have a row.
+	summary  summary
+	zone     *time.Location
+	appendix rune // the letter of the next, or zero
+	teller   teller
+	filing   *Filing // may be nil
+	site     *site   // nil unless the document is one of a site's pages
+	// told are the alerts that have a section of their own, and listed the alerts and incidents that can be linked to.
 	told, listed map[string]bool
-	short        map[[2]string]bool // by alert and language; filled when first needed
+	byID         map[string]*model.Alert // filled when first needed
 }
 
 func newAuthor(title string, a *store.Audit, zone *time.Location) *author {
-	w := &author{Audit: a, summary: summarize(a), zone: cmp.Or(zone, time.UTC), told: map[string]bool{}}
+	w := &author{Audit: a, summary: summarize(a), zone: cmp.Or(zone, time.UTC), told: map[string]bool{}, listed: map[string]bool{}}
+	w.teller = newTeller(w.period(), w.zone)
 	w.Title, w.Subtitle = title, "Wireless Emergency Alerts, "+w.between(w.period())+". Times are in "+w.zone.String()+"."
 	w.Footer = "auditor " + a.Version + ". Evidence for a filing: not legal advice, and not an official form."
 	return w
 }
 
-// period is the part of the evidence that was asked for.
-func (w *author) period() wea.Span {
-	span := w.Extent
-	if w.Span.From.After(span.From) {
-		span.From = w.Span.From
+func (w *author) period() wea.Span { return period(w.Audit) }
+
+func (w *author) alertByID() map[string]*model.Alert {
+	if w.byID == nil {
+		w.byID = make(map[string]*model.Alert, len(w.Alerts))
+		for i := range w.Alerts {
+			w.byID[w.Alerts[i].ID] = &w.Alerts[i]
+		}
 	}
-	if !w.Span.To.IsZero() && w.Span.To.Before(span.To) {
-		span.To = w.Span.To
-	}
-	return span
+	return w.byID
 }
 
 func (w *author) when(t time.Time) string {
@@ -103,6 +108,25 @@ func (w *author) table(long bool, widths []float64, headers ...string) *doc.Tabl
 	return t
 }
 
+// facts begins a table of labels and values.
+func (w *author) facts() *doc.Table { return w.table(false, []float64{2, 10}) }
+
+func addFact(t *doc.Table, label string, value doc.Text) {
+	if value.String() != "" {
+		t.Add(doc.Strong.In(label), value)
+	}
+}
+
+// part begins a section, as an appendix if the report has come to them.
+func (w *author) part(id, title string) {
+	if w.appendix == 0 {
+		w.Section(1, id, title)
+		return
+	}
+	w.Add(doc.Block{Heading: &doc.Heading{Level: 1, ID: id, Text: fmt.Sprintf("Appendix %c. %s", w.appendix, title), NewPage: w.appendix == 'A'}})
+	w.appendix++
+}
+
 // capped gives the first of some things, and says how to get the rest.
 func capped[T any](w *author, things []T, most int, what, command string) []T {
 	if len(things) > most {
@@ -117,68 +141,6 @@ func serious(f rules.Finding) bool { return f.Severity != wea.SeverityNotice }
 
 func nameOf(a *model.Alert) string { return cmp.Or(a.Number, a.ID) }
 
-// opening says what happened, in sentences and headline figures.
-func (w *author) opening() {
-	w.Section(1, "summary", "What happened")
-	errors, warnings := w.summary.severities[wea.SeverityError], w.summary.severities[wea.SeverityWarning]
-	sentences := []string{"The evidence shows " + words.Count(len(w.Alerts), "alert") + ", counting updates and monthly tests."}
-	tiles := []doc.Tile{{Value: words.Grouped(len(w.Alerts)), Label: "alerts"}}
-	for _, d := range w.summary.languages {
-		if all := d.delivered + d.notBroadcast + d.notObserved; all > 0 {
-			sentences = append(sentences, d.sentence())
-			tiles = append(tiles, doc.Tile{
-				Value: words.Grouped(d.delivered) + " of " + words.Grouped(all), Label: "seen sent in " + d.language.Name(), Tone: toneIf(d.notBroadcast > 0, doc.Bad),
-			})
-		}
-	}
-	if total := w.summary.stages[0]; len(total.sorted) > 0 {
-		sentences = append(sentences, "From its receipt, an alert typically took "+words.Lasting(total.quantile(0.5))+" to be sent to the network, and at worst "+
-			words.Lasting(total.quantile(1))+".")
-	}
-	sentences = append(sentences, w.verdict(errors, warnings))
-	w.say("%s", strings.Join(sentences, " "))
-	w.Add(doc.Block{Tiles: append(tiles,
-		doc.Tile{Value: words.Grouped(errors), Label: "errors", Tone: toneIf(errors > 0, doc.Bad)},
-		doc.Tile{Value: words.Grouped(warnings), Label: "warnings", Tone: toneIf(warnings > 0, doc.Warn)})})
-
-	var worst []doc.Text
-	for _, f := range w.Findings {
-		if serious(f) && len(worst) < mostListed {
-			worst = append(worst, slices.Concat(severityTones[f.Severity].In(strings.ToUpper(string(f.Severity[:1]))+string(f.Severity[1:])+". "), w.alertOf(&f, ": "), doc.Say(f.Message)))
-		}
-	}
-	if rest := errors + warnings - len(worst); rest > 0 {
-		worst = append(worst, doc.Quiet.In(words.Grouped(rest)+" more are under Findings."))
-	}
-	w.Add(doc.Block{List: worst}, doc.Block{Paragraph: doc.Quiet.In("The carrier's gateway receives each alert and asks its Cell Broadcast Center (CBC) " +
-		"to send it. The CBC then writes it to the network, which puts it on air.")})
-}
-
-func (d delivery) sentence() string {
-	s := fmt.Sprintf("In %s, %s of %s went to the network", d.language.Name(), words.Grouped(d.delivered), words.Grouped(d.delivered+d.notBroadcast+d.notObserved))
-	if d.notBroadcast > 0 {
-		s += "; " + words.Grouped(d.notBroadcast) + " did not"
-	}
-	if d.notObserved > 0 {
-		s += "; for " + words.Grouped(d.notObserved) + " the evidence cannot tell"
-	}
-	return s + "."
-}
-
-func (w *author) verdict(errors, warnings int) string {
-	s := "The audit found " + words.Count(errors, "error") + " and " + words.Count(warnings, "warning") + "."
-	if errors+warnings == 0 {
-		s = "The audit found no error and no warning in what the evidence covers."
-	}
-	if len(w.Waived) > 0 {
-		s += " The carrier's policy waives " + words.Count(len(w.Waived), "more finding") + ", listed under Findings."
-	}
-	if w.OnlyNew {
-		s += " This report leaves out what earlier audits reported, including " + words.Count(w.Earlier, "finding") + "."
-	}
-	return s
-}
-
 func toneIf(when bool, tone doc.Tone) doc.Tone {
 	if when {
 		return tone
@@ -186,16 +148,15 @@ func toneIf(when bool, tone doc.Tone) doc.Tone {
 	return doc.Plain
 }
 
-// alertOf names a finding's alert, and links to it if the report has it.
-func (w *author) alertOf(f *rules.Finding, then string) doc.Text {
-	if f.AlertID == "" {
-		return nil
+// alertLink names an alert, and links to it if the report has it.
+func (w *author) alertLink(id, name string) doc.Span {
+	switch {
+	case w.site != nil:
+		return doc.Span{Text: name, Href: w.site.alert(id)}
+	case w.told[id] || w.listed[id]:
+		return doc.Span{Text: name, Link: anchor(id)}
 	}
-	name := doc.Span{Text: "Alert " + cmp.Or(f.Alert, f.AlertID)}
-	if w.told[f.AlertID] || w.listed[f.AlertID] {
-		name.Link = anchor(f.AlertID)
-	}
-	return doc.Text{name, {Text: then}}
+	return doc.Span{Text: name}
 }
 
 // anchor keeps to the characters that a fragment can hold, since an invalid message's number may have any.
@@ -211,6 +172,7 @@ func anchor(id string) string {
 var linkWords = map[wea.Protocol]string{
 	wea.ProtocolCMAC: "Federal gateway to the carrier's gateway", wea.ProtocolCBEM: "Gateway to Cell Broadcast Center",
 	wea.ProtocolSBcAP: "CBC to the LTE and 5G core", wea.ProtocolCBSP: "CBC to GSM controllers", wea.ProtocolSABP: "CBC to UMTS controllers",
+	wea.ProtocolN50:  "CBC to a standalone 5G core",
 	wea.ProtocolS1AP: "LTE core to base stations", wea.ProtocolNGAP: "5G core to base stations", wea.ProtocolAir: "Base stations to phones",
 }
 
@@ -257,7 +219,20 @@ func (w *author) limits() {
 
 func (w *author) latency() {
 	w.Section(1, "latency", "How long each step took")
-	w.say("The budgets are the carrier's own; no regulation sets them. Monthly tests are left out.")
+	w.latencyTable()
+	w.figure(chart.Latency(w.Audit))
+}
+
+func (w *author) latencyTable() {
+	if !slices.ContainsFunc(w.summary.stages, func(s stageLatency) bool { return len(s.sorted) > 0 }) {
+		w.say("The evidence shows both ends of no step, so none could be timed.")
+		return
+	}
+	held := ""
+	if w.summary.held > 0 {
+		held = " So is the time in which the CBC had told the gateway to wait, which held " + words.Count(w.summary.held, "broadcast") + "."
+	}
+	w.say("The budgets are the carrier's own; no regulation sets them. Monthly tests are left out.%s", held)
 	t := w.table(false, []float64{3.8, 1.2, 1.4, 1.8, 1.4, 1.4, 1.6}, "Step", "Count", "Median", "95th percentile", "Worst", "Budget", "Over budget")
 	for _, s := range w.summary.stages {
 		row := []doc.Text{doc.Say(s.title), doc.Say(words.Grouped(len(s.sorted))), doc.Quiet.In("not observed"), nil, nil, nil, nil}
@@ -271,7 +246,6 @@ func (w *author) latency() {
 		}
 		t.Add(row...)
 	}
-	w.figure(chart.Latency(w.Audit))
 }
 
 // findings lists findings with their clauses and evidence; in full, with an excerpt of each piece.
@@ -279,8 +253,8 @@ func (w *author) findings(list []rules.Finding, full bool) {
 	t := w.table(!full, []float64{2.5, 4.3, 5.2}, "Finding", "What was found", "Evidence")
 	for _, f := range list {
 		label := slices.Concat(severityTones[f.Severity].In(string(f.Severity)), doc.Say(" "+f.Rule+"\n"))
-		if !full {
-			label = append(label, w.alertOf(&f, "\n")...)
+		if !full && f.AlertID != "" {
+			label = append(label, w.alertLink(f.AlertID, "Alert "+cmp.Or(f.Alert, f.AlertID)), doc.Span{Text: "\n"})
 		}
 		what := slices.Concat(doc.Say(f.Message), doc.Quiet.In("\nBasis: "+f.Citation+"."))
 		if len(f.Nodes) > 0 {
@@ -289,18 +263,30 @@ func (w *author) findings(list []rules.Finding, full bool) {
 		if f.Waiver != "" {
 			what = append(what, doc.Strong.In("\nWaived: "+f.Waiver)...)
 		}
-		var evidence doc.Text
-		for i, e := range f.Evidence[:min(len(f.Evidence), 3)] {
-			if evidence = append(evidence, doc.Span{Text: strings.Repeat("\n", min(i, 1)) + evidencePlace(e)}); full && i < 2 {
-				evidence = append(evidence, doc.Quiet.In(" "+e.What+": "+e.Excerpt)...)
-			}
-		}
-		t.Add(append(label, doc.Quiet.In(strings.TrimSpace(f.Language.Name()+" "+w.when(f.Time)))...), what, evidence)
+		t.Add(append(label, doc.Quiet.In(strings.TrimSpace(f.Language.Name()+" "+w.when(f.Time)))...), what, w.places(&f, full))
 	}
 }
 
+// places cites a finding's evidence; in full, with an excerpt of each piece. A site has room for all, and links to each.
+func (w *author) places(f *rules.Finding, full bool) (text doc.Text) {
+	cited, quoted := 3, 2
+	if w.site != nil && full {
+		cited, quoted = len(f.Evidence), len(f.Evidence)
+	}
+	for i, e := range f.Evidence[:min(len(f.Evidence), cited)] {
+		place := doc.Span{Text: evidencePlace(e)}
+		if w.site != nil {
+			place.Href = w.site.message(e)
+		}
+		if text = append(text, doc.Span{Text: strings.Repeat("\n", min(i, 1))}, place); full && i < quoted {
+			text = append(text, doc.Quiet.In(" "+e.What+": "+e.Excerpt)...)
+		}
+	}
+	return text
+}
+
 func (w *author) allFindings() {
-	w.Section(1, "findings", "Findings")
+	w.part("findings", "Findings")
 	all := slices.Concat(w.Findings, w.Waived)
 	if len(all) == 0 {
 		w.say("There are none.")
@@ -318,7 +304,7 @@ func (w *author) allFindings() {
 
 // provenance ends every report with what it takes to reproduce it.
 func (w *author) provenance() {
-	w.Section(1, "sources", "Sources, policy and version")
+	w.part("sources", "Sources, policy and version")
 	sources := capped(w, w.Sources, mostSources, "files", `auditor query "select * from sources"`)
 	t := w.table(false, []float64{4.4, 1.3, 6.3}, "File", "Messages", "SHA-256")
 	for _, s := range sources {
@@ -337,6 +323,9 @@ func (w *author) provenance() {
 	} else {
 		w.say("The policy was %s:", w.Policy.File)
 		w.Add(doc.Block{Verbatim: w.Policy.Text})
+	}
+	if w.filing != nil {
+		w.say("The particulars and the carrier's statements are from %s.", w.filing.File)
 	}
 	w.say("Made by auditor %s. The same files, policy and version give the same report.", w.Version)
 }

@@ -20,7 +20,9 @@ import (
 func Nightly(a, history *store.Audit, zone *time.Location) Report {
 	w := newAuthor("Nightly report", a, zone)
 	alerts := w.choose(nil)
+	told, listed := w.chooseIncidents()
 	w.opening()
+	w.incidents(told, listed)
 	w.limits()
 	w.volumes()
 	w.latency()
@@ -64,22 +66,22 @@ func volumesBy(a *store.Audit, label func(*model.Alert) string) map[string]*volu
 }
 
 func (w *author) volumeTable(first string, groups map[string]*volume) {
-	t := w.table(false, []float64{2.4, 1.4, 1.8, 1.8, 2, 2.2, 1.4}, first, "Alerts", "Spanish sent", "Not sent", "Not observed", "Delivery rate", "Errors")
+	t := w.table(false, []float64{2.4, 1.4, 1.8, 1.8, 2, 2, 2.2, 1.4}, first, "Alerts", "Spanish sent", "Not sent", "Unconfirmed", "Not observed", "Delivery rate", "Errors")
 	for _, name := range slices.Sorted(maps.Keys(groups)) {
 		v := groups[name]
 		d, rate := v.spanish, doc.Text(nil)
-		if known := d.delivered + d.notBroadcast; known > 0 {
+		if known := d.all() - d.notObserved; known > 0 {
 			// Rounding down keeps one miss in thousands from reading as 100%.
-			rate = toneIf(d.notBroadcast > 0, doc.Bad).In(fmt.Sprintf("%.1f%%", float64(1000*d.delivered/known)/10))
+			rate = toneIf(known > d.delivered, doc.Bad).In(fmt.Sprintf("%.1f%%", float64(1000*d.delivered/known)/10))
 		}
-		number := func(n int) doc.Text { return doc.Say(words.Grouped(n)) }
-		t.Add(doc.Say(name), number(v.alerts), number(d.delivered), number(d.notBroadcast), number(d.notObserved), rate, number(v.errors))
+		t.Add(doc.Say(name), number(v.alerts, doc.Plain), number(d.delivered, doc.Plain), number(d.notBroadcast, doc.Bad), number(d.unconfirmed, doc.Warn),
+			number(d.notObserved, doc.Plain), rate, number(v.errors, doc.Plain))
 	}
 }
 
 func (w *author) volumes() {
 	w.Section(1, "volumes", "Volumes and Spanish delivery")
-	w.say("The delivery rate is the share of Spanish broadcasts that were sent, among those whose fate the evidence shows.")
+	w.say("The delivery rate is the share of Spanish broadcasts that were sent, leaving out those that were not observed.")
 	groups := volumesBy(w.Audit, func(a *model.Alert) string { return cmp.Or(a.Class, "Unknown") })
 	maps.Copy(groups, volumesBy(w.Audit, func(*model.Alert) string { return "Total" }))
 	w.volumeTable("Class", groups)
@@ -134,7 +136,7 @@ func (w *author) tests(history *store.Audit) {
 	if last == nil {
 		w.say("The evidence holds no monthly test.")
 	} else {
-		fate := outcome(last, inLanguage(last, wea.English))
+		fate := outcome(inLanguage(last, wea.English))
 		if b := inLanguage(last, wea.English); b != nil && b.Latency.Total != nil {
 			fate = toneIf(*b.Latency.Total > model.Day, doc.Bad).In("sent " + words.Lasting(*b.Latency.Total) + " after its receipt; 24 hours are allowed")
 		}

@@ -19,7 +19,7 @@ func (w *author) stories(stories []model.Story) {
 	if len(stories) == 0 {
 		return
 	}
-	w.Section(1, "detail", "Each alert")
+	w.part("detail", "Each alert")
 	if len(stories) < len(w.Alerts) {
 		w.say("Only %d of the %s alerts are told in full: those with the gravest findings, then the latest. "+
 			"`auditor report incident --alert NUMBER` tells any other.", len(stories), words.Grouped(len(w.Alerts)))
@@ -31,16 +31,20 @@ func (w *author) stories(stories []model.Story) {
 	for i := range stories {
 		s := &stories[i]
 		w.Section(2, anchor(s.ID), "Alert "+nameOf(&s.Alert)+": "+shorten(describe(&s.Alert), 70))
-		w.say("%s", w.receipt(&s.Alert))
-		w.languages(s)
-		if list := findings[s.ID]; len(list) > 0 {
-			w.Section(3, "", "What went wrong, or is worth knowing")
-			w.findings(list, true)
-		}
-		w.texts(s)
-		w.ladder(s)
-		w.maps(s)
+		w.story(s, findings[s.ID])
 	}
+}
+
+func (w *author) story(s *model.Story, findings []rules.Finding) {
+	w.say("%s", w.receipt(&s.Alert))
+	w.languages(s)
+	if len(findings) > 0 {
+		w.Section(3, "", "What went wrong, or is worth knowing")
+		w.findings(findings, true)
+	}
+	w.texts(s)
+	w.ladder(s)
+	w.maps(s)
 }
 
 func (w *author) receipt(a *model.Alert) string {
@@ -93,18 +97,27 @@ func (w *author) languages(s *model.Story) {
 		}
 		return doc.Say(text)
 	}
-	row("Outcome", func(b *model.Broadcast) doc.Text { return outcome(&s.Alert, b) })
+	row("Outcome", outcome)
 	row("Handed to the CBC", func(b *model.Broadcast) doc.Text {
-		return at(b.Requested, b.Latency.Gateway, "receipt", b.Latency.InDoubt)
+		return judged(b.Request, at(b.Requested, b.Latency.Gateway, "receipt", b.Latency.InDoubt))
 	})
-	row("Sent to the network", func(b *model.Broadcast) doc.Text { return at(b.Written, b.Latency.Total, "receipt", b.Latency.InDoubt) })
+	row("Sent to the network", func(b *model.Broadcast) doc.Text {
+		return judged(b.Write, at(b.Written, b.Latency.Total, "receipt", b.Latency.InDoubt))
+	})
+	row("Held by a Cease", func(b *model.Broadcast) doc.Text {
+		if held := b.Latency.Held + b.Latency.StopHeld; held > 0 {
+			return doc.Say(words.Lasting(held) + ", which no budget counts")
+		}
+		return nil
+	})
 	row("Radios", func(b *model.Broadcast) doc.Text {
 		return doc.Say(strings.Join(mapped(b.Radios, wea.Radio.String), ", "))
 	})
 	row("Cells", reachText)
 	row("First heard on air", func(b *model.Broadcast) doc.Text { return doc.Say(w.when(b.Heard)) })
+	row("Cancel to the CBC", func(b *model.Broadcast) doc.Text { return judged(b.Cancel, doc.Say("")) })
 	row("Stopped", func(b *model.Broadcast) doc.Text {
-		return at(b.Stopped, b.Latency.Stop, "its withdrawal", b.Latency.InDoubt)
+		return judged(b.Stop, at(b.Stopped, b.Latency.Stop, "its withdrawal", b.Latency.InDoubt))
 	})
 	row("Phones (modelled)", func(b *model.Broadcast) doc.Text { return doc.Say(b.Handsets) })
 	row("Match", func(b *model.Broadcast) doc.Text {
@@ -113,6 +126,18 @@ func (w *author) languages(s *model.Story) {
 		}
 		return doc.Quiet.In(string(b.Confidence) + ": " + b.Basis)
 	})
+}
+
+// judged gives the verdict on a step with its reason, or only its time where it was seen to be done.
+func judged(j model.Judgement, seen doc.Text) doc.Text {
+	switch {
+	case j.Verdict == "", j.Verdict == model.AsExpected && seen.String() != "":
+		return seen
+	case j.Verdict == model.AsExpected:
+		return doc.Say(strings.TrimSpace("Done. " + j.Reason))
+	}
+	verdict := capitalized(strings.ReplaceAll(string(j.Verdict), "-", " "))
+	return slices.Concat(verdictTones[j.Verdict].In(verdict+". "), doc.Say(strings.TrimSpace(j.Reason+"\n"+seen.String())))
 }
 
 func reachText(b *model.Broadcast) doc.Text {
@@ -146,7 +171,7 @@ func (w *author) texts(s *model.Story) {
 		where := "on " + strings.Join(mapped(text.Radios, wea.Radio.String), ", ")
 		switch b := inLanguage(&s.Alert, text.Language); {
 		case b != nil && !b.WentOut():
-			received, sent, where = doc.Say(text.Received), outcome(&s.Alert, b), ""
+			received, sent, where = doc.Say(text.Received), outcome(b), ""
 		case len(text.Radios) == 0:
 			where = ""
 		case text.Received != text.Sent && model.CompareText(text.Received, wea.Collapse(text.Sent)) == model.TextMatch{Same: true}:
@@ -200,7 +225,7 @@ func differences(a, b string, mark doc.Tone) (doc.Text, doc.Text) {
 }
 
 var (
-	verdictTones = map[model.Verdict]doc.Tone{model.Wrong: doc.Bad, model.Missing: doc.Bad, model.Unexpected: doc.Bad, model.Late: doc.Warn, model.Unseen: doc.Quiet}
+	verdictTones = map[model.Verdict]doc.Tone{model.Wrong: doc.Bad, model.Missing: doc.Bad, model.Unexpected: doc.Bad, model.Late: doc.Warn, model.Unconfirmed: doc.Warn, model.Unseen: doc.Quiet}
 )
 
 func (w *author) ladder(s *model.Story) {
@@ -212,7 +237,7 @@ func (w *author) ladder(s *model.Story) {
 	for _, step := range capped(w, steps, mostRungs, "steps", "auditor show "+s.ID) {
 		rung := doc.Rung{
 			Time: step.Time.In(w.zone).Format("15:04:05.000"), From: slices.Index(ladderParties, step.From), To: slices.Index(ladderParties, step.To),
-			Label: step.Name, Remark: step.Observed, Tone: verdictTones[step.Verdict], Absent: step.Verdict == model.Missing || step.Verdict == model.Unseen,
+			Label: step.Name, Remark: step.Observed, Tone: verdictTones[step.Verdict], Absent: isAbsent(&step),
 		}
 		if step.Language != "" {
 			rung.Label += " (" + string(step.Language) + ")"

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"auditor/internal/fate"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/store"
@@ -17,14 +18,94 @@ type summary struct {
 	waived     int
 	languages  []delivery
 	stages     []stageLatency
-	inDoubt    int // broadcasts whose latency spans clocks that disagree
-	unobserved []wea.Protocol
+	// Of the broadcasts that went out, unasked counts those that nobody had asked for, short those that may have missed
+	// cells, and faulty the others that have an error.
+	unasked, short, faulty int
+	held                   int // broadcasts that a Cease held
+	harm                   map[half]harm
+	inDoubt                int // broadcasts whose latency spans clocks that disagree
+	unobserved             []wea.Protocol
 }
 
 // delivery counts the broadcasts of one language.
 type delivery struct {
-	language                                   wea.Language
-	owed, delivered, notBroadcast, notObserved int
+	language                                                wea.Language
+	owed, delivered, notBroadcast, unconfirmed, notObserved int
+	requested                                               int // whose request is known to have been made
+}
+
+func (d delivery) all() int { return d.delivered + d.notBroadcast + d.unconfirmed + d.notObserved }
+
+func (s *summary) total() (all delivery) {
+	for _, d := range s.languages {
+		all = delivery{
+			"", all.owed + d.owed, all.delivered + d.delivered, all.notBroadcast + d.notBroadcast,
+			all.unconfirmed + d.unconfirmed, all.notObserved + d.notObserved, all.requested + d.requested,
+		}
+	}
+	return all
+}
+
+// half is an alert in one language, or with none in all.
+type half struct {
+	alert    string
+	language wea.Language
+}
+
+// harm is the worst that the findings say of a broadcast that went out.
+type harm uint8
+
+const (
+	unharmed harm = iota
+	faulty
+	short
+	unasked
+)
+
+var harms = map[string]harm{
+	"broadcast-unsolicited": unasked, "cbem-unsolicited": unasked,
+	"area-uncovered": short, "node-not-relayed": short, "restart-not-reloaded": short, "cell-failed": short,
+	"node-unanswered": short, "node-unreachable": short, "node-refused": short,
+}
+
+// harmsOf counts waived findings too: a waiver excuses the carrier, and changes nothing of what the public got.
+func harmsOf(a *store.Audit) map[half]harm {
+	worst := map[half]harm{}
+	for _, f := range slices.Concat(a.Findings, a.Waived) {
+		h := harms[f.Rule]
+		if h == unharmed && f.Severity == wea.SeverityError {
+			h = faulty
+		}
+		if key := (half{f.AlertID, f.Language}); serious(f) {
+			worst[key] = max(worst[key], h)
+		}
+	}
+	return worst
+}
+
+func (s *summary) harmTo(a *model.Alert, b *model.Broadcast) harm {
+	switch h := max(s.harm[half{a.ID, b.Language}], s.harm[half{a.ID, ""}]); {
+	case fate.Of(b) != fate.Broadcast:
+		return unharmed
+	case h == unasked && b.Owed: // it was its cancel that nobody had asked for
+		return faulty
+	case h < short && slices.ContainsFunc(b.Reach, func(r model.Reach) bool { return r.Failed > 0 }):
+		return short
+	default:
+		return h
+	}
+}
+
+// period is the part of the evidence that was asked for.
+func period(a *store.Audit) wea.Span {
+	span := a.Extent
+	if a.Span.From.After(span.From) {
+		span.From = a.Span.From
+	}
+	if !a.Span.To.IsZero() && a.Span.To.Before(span.To) {
+		span.To = a.Span.To
+	}
+	return span
 }
 
 // stageLatency is the spread of one stage's latency.
@@ -36,16 +117,15 @@ type stageLatency struct {
 
 var (
 	severityOrder = []wea.Severity{wea.SeverityError, wea.SeverityWarning, wea.SeverityNotice}
-	linkOrder     = []wea.Protocol{
-		wea.ProtocolCMAC, wea.ProtocolCBEM, wea.ProtocolSBcAP, wea.ProtocolCBSP, wea.ProtocolSABP,
-		wea.ProtocolS1AP, wea.ProtocolNGAP, wea.ProtocolAir,
-	}
+	// Retrievals are covered with CMAC.
+	linkOrder = slices.DeleteFunc(wea.Links(), func(link wea.Protocol) bool { return link == wea.ProtocolSupplement })
 )
 
 func summarize(a *store.Audit) summary {
 	s := summary{
 		severities: map[wea.Severity]int{},
 		waived:     len(a.Waived),
+		harm:       harmsOf(a),
 		languages:  []delivery{{language: wea.English}, {language: wea.Spanish}},
 		stages:     stageLatencies(a.Alerts, a.Policy.Budgets),
 	}
@@ -57,7 +137,7 @@ func summarize(a *store.Audit) summary {
 	}
 	for _, alert := range a.Alerts {
 		for i := range alert.Broadcasts {
-			s.count(&alert.Broadcasts[i])
+			s.count(&alert, &alert.Broadcasts[i])
 		}
 	}
 	for _, link := range linkOrder {
@@ -68,7 +148,7 @@ func summarize(a *store.Audit) summary {
 	return s
 }
 
-func (s *summary) count(b *model.Broadcast) {
+func (s *summary) count(a *model.Alert, b *model.Broadcast) {
 	at := slices.IndexFunc(s.languages, func(d delivery) bool { return d.language == b.Language })
 	if at < 0 {
 		at, s.languages = len(s.languages), append(s.languages, delivery{language: b.Language})
@@ -76,23 +156,39 @@ func (s *summary) count(b *model.Broadcast) {
 	if s.languages[at].count(b); b.Latency.InDoubt {
 		s.inDoubt++
 	}
+	if b.Latency.Held+b.Latency.StopHeld > 0 {
+		s.held++
+	}
+	switch s.harmTo(a, b) {
+	case unasked:
+		s.unasked++
+	case short:
+		s.short++
+	case faulty:
+		s.faulty++
+	}
 }
 
 func (d *delivery) count(b *model.Broadcast) {
 	if b.Owed {
 		d.owed++
 	}
-	switch {
-	case b.WentOut():
+	if b.Request.Verdict == model.AsExpected || !b.Requested.IsZero() {
+		d.requested++
+	}
+	switch fate.Of(b) {
+	case fate.Broadcast:
 		d.delivered++
-	case b.State == model.NotBroadcast:
+	case fate.NotBroadcast:
 		d.notBroadcast++
+	case fate.Unconfirmed:
+		d.unconfirmed++
 	default:
 		d.notObserved++
 	}
 }
 
-// stageLatencies measures each stage as its rule does, so monthly tests are left out.
+// stageLatencies measures each stage as its rule does, so monthly tests and time held by a Cease are left out.
 func stageLatencies(alerts []model.Alert, budgets wea.Budgets) []stageLatency {
 	total := stageLatency{name: "total", title: "CMAC receipt to first write"}
 	gateway := stageLatency{name: "gateway", title: "Gateway: receipt to request", budget: budgets.Gateway}
@@ -105,7 +201,7 @@ func stageLatencies(alerts []model.Alert, budgets wea.Budgets) []stageLatency {
 		}
 		var first *time.Duration
 		for i := range alert.Broadcasts {
-			l := &alert.Broadcasts[i].Latency
+			l := fate.Budgeted(&alert, &alert.Broadcasts[i])
 			total.add(l.Total)
 			cbc.add(l.CBC)
 			spanish.add(l.Spanish)

@@ -8,6 +8,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/rivo/uniseg"
+
+	"auditor/reports/internal/words"
 )
 
 // Terminal says how text is laid out.
@@ -75,6 +77,8 @@ func (i ink) of(text string) phrase         { return phrase{text, i} }
 type screen struct {
 	Terminal
 	text strings.Builder
+	// clipped cuts lines at the width.
+	clipped bool
 }
 
 // screen starts a page that is as wide as the terminal, but no wider than is good to read.
@@ -99,10 +103,19 @@ func (s *screen) paint(p phrase) string {
 	return "\x1b[" + string(p.ink) + "m" + Printable(p.text) + "\x1b[0m"
 }
 
-// line writes phrases on one line, however long.
+// line writes phrases on one line.
 func (s *screen) line(phrases ...phrase) {
 	var b strings.Builder
+	room := s.Width
 	for _, p := range phrases {
+		if text := Printable(p.text); s.clipped && widthOf(text) > room {
+			if room > 0 && strings.TrimSpace(text) != "" {
+				b.WriteString(s.paint(p.ink.of(shorten(text, room))))
+			}
+			break
+		} else if s.clipped {
+			room -= widthOf(text)
+		}
 		b.WriteString(s.paint(p))
 	}
 	s.text.WriteString(strings.TrimRight(b.String(), " ") + "\n")
@@ -137,7 +150,7 @@ func wrap(text string, width int) (lines []string) {
 		return []string{text}
 	}
 	start, end, used := 0, 0, -1
-	for word := range strings.SplitSeq(text, " ") {
+	for word := range words.Split(text) {
 		if used > 0 && word != "" && used+1+widthOf(word) > width {
 			lines = append(lines, strings.TrimRight(text[start:end], " "))
 			start, used = end, -1

@@ -18,11 +18,13 @@ const (
 func Count(n int, noun string) string { return words.Count(n, noun) }
 
 // firstOf lists up to limit items, and counts the rest.
-func firstOf(items []string, limit int) string {
+func firstOf(items []string, limit int) string { return joinSome(items, ", ", limit) }
+
+func joinSome(items []string, separator string, limit int) string {
 	if len(items) > limit {
-		return fmt.Sprintf("%s and %s more", strings.Join(items[:limit], ", "), words.Grouped(len(items)-limit))
+		return fmt.Sprintf("%s and %s more", strings.Join(items[:limit], separator), words.Grouped(len(items)-limit))
 	}
-	return strings.Join(items, ", ")
+	return strings.Join(items, separator)
 }
 
 // between writes a span, with the date once if it is within a day.

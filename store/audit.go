@@ -11,6 +11,7 @@ import (
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/rules"
+	"auditor/rules/incident"
 )
 
 // Audit is all that a report needs, sorted, for the span that was asked for.
@@ -34,6 +35,8 @@ type Audit struct {
 	LinkTests []model.LinkTests
 	// Findings are by severity and then by time. Those that a waiver excuses are in Waived instead.
 	Findings, Waived []rules.Finding
+	// Incidents are those that any of Findings is part of, gravest first. Each is whole, however little of it is in the span.
+	Incidents []incident.Incident
 	// Waivers has an entry for each of the policy's.
 	Waivers []WaiverUse
 
@@ -107,7 +110,10 @@ func (s *Store) Audit(ctx context.Context, policy *wea.Policy, scope Scope) (*Au
 		} else {
 			a.Alerts, err = s.alerts(ctx, span)
 		}
-		return err
+		if err != nil {
+			return err
+		}
+		return s.groupIncidents(ctx, a, findings, scope == Scope{})
 	})
 	return a, jobs.Wait()
 }

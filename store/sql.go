@@ -80,7 +80,7 @@ func (db *SQL) open(ctx context.Context) (err error) {
 	}
 	db.conn, db.defined = conn.(*duckdb.Conn), map[string]bool{}
 
-	allowed := []string{db.exported()}
+	allowed := []string{db.exported(), db.incidents(), globEscaper.Replace(db.incidents())}
 	for _, seg := range db.store.manifest.Segments {
 		path := db.store.absolute(seg.File)
 		allowed = append(allowed, path, globEscaper.Replace(path))
@@ -135,12 +135,23 @@ func (db *SQL) define(ctx context.Context, wanted func(name string) bool) error 
 				return err
 			}
 		}
-		if err := db.exec(ctx, "CREATE VIEW "+v.Name+" AS "+v.define(db.store)); err != nil {
+		definition, err := db.definition(ctx, v)
+		if err == nil {
+			err = db.exec(ctx, "CREATE VIEW "+v.Name+" AS "+definition)
+		}
+		if err != nil {
 			return err
 		}
 		db.defined[v.Name] = true
 	}
 	return nil
+}
+
+func (db *SQL) definition(ctx context.Context, v view) (string, error) {
+	if v.compute != nil {
+		return v.compute(ctx, db)
+	}
+	return v.define(db.store), nil
 }
 
 var (

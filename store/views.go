@@ -2,6 +2,7 @@ package store
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -39,6 +40,8 @@ type view struct {
 	Table
 	needs  []string // other views
 	define func(s *Store) string
+	// compute takes the place of define for a view whose rows are worked out, and not stored.
+	compute func(context.Context, *SQL) (string, error)
 }
 
 // Tables describes everything that SQL can read.
@@ -52,7 +55,7 @@ func Tables() []Table {
 
 func views() []view {
 	return []view{
-		plain(alertTable.describe()), plain(broadcastTable.describe()), plain(findingTable.describe()), timelineView(),
+		plain(alertTable.describe()), plain(broadcastTable.describe()), plain(findingTable.describe()), incidentsView(), timelineView(),
 		messages(cmacTable.describe()), messages(supplementTable.describe()), messages(cbemTable.describe()), pwsView(),
 		messages(capTable.describe()),
 		sourcesView(), signsView(), plain(coverageTable.describe()), plain(linkTestTable.describe()), plain(cellTable.describe()),

@@ -14,7 +14,6 @@ import (
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/reports"
-	"auditor/rules"
 	"auditor/store"
 )
 
@@ -102,36 +101,6 @@ func readPlotFile(c *cli.Context, otherFormats ...string) (f plotFile, err error
 
 func (f plotFile) write(p reports.Plot) error {
 	return toFile(f.path, func(w io.Writer) error { return p.Write(w, f.format, f.zone) })
-}
-
-// withAudit gives the audit of what was asked for: the span, or with --alert one chain.
-func withAudit(c *cli.Context, use func(*evidence, *store.Audit) error) error {
-	return withEvidence(c, c.Args().Slice(), func(e *evidence) error {
-		if !c.IsSet("alert") {
-			a, err := e.audit(c.Context)
-			if err != nil {
-				return err
-			}
-			return use(e, a)
-		}
-		chain, err := e.store.Chain(c.Context, c.String("alert"), e.span)
-		if err != nil {
-			return err
-		}
-		life := receipts(chain)
-		for _, alert := range chain {
-			life = life.Including(alert.Horizon)
-		}
-		a, err := e.auditOf(c.Context, store.Scope{Span: life})
-		if err != nil {
-			return err
-		}
-		other := func(f rules.Finding) bool {
-			return !slices.ContainsFunc(chain, func(alert model.Alert) bool { return alert.ID == f.AlertID })
-		}
-		a.Alerts, a.Findings, a.Waived = chain, slices.DeleteFunc(a.Findings, other), slices.DeleteFunc(a.Waived, other)
-		return use(e, a)
-	})
 }
 
 func plotAudit(plot func(*store.Audit) reports.Plot) cli.ActionFunc {

@@ -28,15 +28,15 @@ func reportCommand() *cli.Command {
 		Action: func(c *cli.Context) error { return usage(c, "name a report: incident, nightly or alert-log") },
 		Subcommands: []*cli.Command{{
 			Name:      "incident",
-			Usage:     "answer a regulator's questions about an alert's chain, a span of time, or all the evidence",
+			Usage:     "answer a regulator's questions about an incident, an alert's chain, a span of time, or all the evidence",
 			ArgsUsage: "[PATH...]",
 			Description: `Examples:
   auditor report incident logs/ pws.pcap --cells cells.csv --alert b440b6c8 --out incident.pdf
+  auditor report incident --store wea --incident inc-3fa9c1 --filing filing.toml --out filing.pdf
   auditor report incident --store wea --from 2026-05-14 --to 2026-05-14 --zone America/Chicago --out storm.html`,
 			Flags: evidenceFlags(
 				&cli.StringFlag{Name: "out", Usage: "write to `FILE`: .html or .pdf"},
-				&cli.StringFlag{Name: "alert", Usage: "report on the chain of the alert with this `NUMBER` or ID"},
-				zoneFlag()),
+				alertFlag(), incidentFlag(), filingFlag(), zoneFlag()),
 			Action: runIncident,
 		}, {
 			Name:      "nightly",
@@ -67,13 +67,51 @@ func runIncident(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	filing, err := readFiling(c)
+	if err != nil {
+		return err
+	}
 	return withAudit(c, func(e *evidence, a *store.Audit) error {
-		stories, err := e.stories(c.Context, reports.Featured(a))
+		report, err := e.incidentReport(c.Context, a, filing, zone)
 		if err != nil {
 			return err
 		}
-		return write(reports.Incident(a, stories, zone))
+		return write(report)
 	})
+}
+
+func (e *evidence) incidentReport(ctx context.Context, a *store.Audit, filing *reports.Filing, zone *time.Location) (reports.Report, error) {
+	if filing != nil {
+		if err := filing.Check(a); err != nil {
+			return reports.Report{}, err
+		}
+	}
+	stories, err := e.stories(ctx, reports.Featured(a))
+	return filing.Report(a, stories, zone), err
+}
+
+func alertFlag() cli.Flag {
+	return &cli.StringFlag{Name: "alert", Usage: "report on the chain of the alert with this `NUMBER` or ID"}
+}
+
+func incidentFlag() cli.Flag {
+	return &cli.StringFlag{Name: "incident", Usage: "report on the alerts of the incident with this `ID`"}
+}
+
+func filingFlag() cli.Flag {
+	return &cli.StringFlag{Name: "filing", Usage: "take the carrier, the preparer, the reference, and each incident's cause and remedy from a TOML `FILE`"}
+}
+
+// readFiling gives nil if there is none.
+func readFiling(c *cli.Context) (*reports.Filing, error) {
+	if !c.IsSet("filing") {
+		return nil, nil
+	}
+	text, err := os.ReadFile(c.String("filing"))
+	if err != nil {
+		return nil, err
+	}
+	return reports.ParseFiling(c.String("filing"), text)
 }
 
 func runNightly(c *cli.Context) error {

@@ -2,6 +2,7 @@
 package fate
 
 import (
+	"strings"
 	"time"
 
 	"auditor/model"
@@ -57,4 +58,61 @@ func less(d *time.Duration, held time.Duration) *time.Duration {
 		return d
 	}
 	return new(max(*d-held, 0))
+}
+
+// Ending is how a broadcast that went out came to an end, in the words that every report uses.
+type Ending string
+
+// The endings.
+const (
+	OnAir           Ending = "on air"
+	Expired         Ending = "expired"
+	Cancelled       Ending = "cancelled"
+	Superseded      Ending = "replaced"
+	StoppedUnasked  Ending = "stopped unasked"
+	NotStopped      Ending = "not stopped"
+	StopUnconfirmed Ending = "stop unconfirmed"
+	StopNotObserved Ending = "end not observed"
+)
+
+// EndOf is empty for a broadcast that was not seen to go out.
+func EndOf(b *model.Broadcast) Ending {
+	switch {
+	case Of(b) != Broadcast:
+		return ""
+	case b.Stop.Verdict == model.Missing, b.Cancel.Verdict == model.Missing && b.Stop.Verdict != model.AsExpected:
+		return NotStopped
+	case b.Stop.Verdict == model.Unconfirmed:
+		return StopUnconfirmed
+	case b.State == model.NotObserved, b.Stop.Verdict == model.Unseen:
+		return StopNotObserved
+	}
+	return map[model.State]Ending{
+		model.OnAir: OnAir, model.Expired: Expired, model.Cancelled: Cancelled, model.Superseded: Superseded, model.Stopped: StoppedUnasked,
+	}[b.State]
+}
+
+// Words says what became of a broadcast: its ending if it went out, and otherwise its fate.
+func Words(b *model.Broadcast) string {
+	if end := EndOf(b); end != "" {
+		return string(end)
+	}
+	return strings.ReplaceAll(string(Of(b)), "-", " ")
+}
+
+// Why is the reason of the step that went wrong or is in doubt, the most telling one if there are several. It may be empty.
+func Why(b *model.Broadcast) string {
+	steps := Steps(b)
+	among := steps[:2]
+	if Of(b) == Broadcast {
+		among = steps[2:]
+	}
+	for _, verdict := range []model.Verdict{model.Missing, model.Unconfirmed, model.Unseen} {
+		for _, step := range among {
+			if step.Verdict == verdict {
+				return step.Reason
+			}
+		}
+	}
+	return ""
 }

@@ -12,6 +12,8 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
+
+	"auditor/reports/internal/glyphs"
 )
 
 // Figure is a plot that is ready to be written. It must not be copied: its body reads its fields.
@@ -46,6 +48,9 @@ const (
 // finish gives the figure a body of some height, and makes room for the words around it.
 func (f *Figure) finish(height vg.Length, body func(draw.Canvas)) *Figure {
 	f.body, f.Width = body, figureWidth
+	if glyphs.Spelled(legible(f.Title + f.Summary)) {
+		f.note += " " + glyphs.Note
+	}
 	f.Height = float64(f.headHeight() + height + f.footHeight())
 	return f
 }

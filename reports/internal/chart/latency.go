@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"auditor/internal/fate"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/reports/internal/words"
@@ -38,8 +39,9 @@ func measureStages(a *store.Audit) []stage {
 		{name: "Spanish lag", ends: "English to Spanish write", budget: b.Spanish, of: func(l *model.Latency) *time.Duration { return l.Spanish }},
 		{name: "Stop", ends: "cancel or update to last stop", budget: b.Stop, of: func(l *model.Latency) *time.Duration { return l.Stop }},
 	}
+	shown := languagesOf(a.Alerts)
 	for i := range stages {
-		for _, language := range languages {
+		for _, language := range shown {
 			if s := measure(a.Alerts, language, stages[i].of); len(s.sure)+len(s.inDoubt) > 0 {
 				stages[i].strips = append(stages[i].strips, s)
 			}
@@ -53,7 +55,7 @@ func measure(alerts []model.Alert, language wea.Language, of func(*model.Latency
 	for i := range alerts {
 		for n := range alerts[i].Broadcasts {
 			b := &alerts[i].Broadcasts[n]
-			switch d := of(&b.Latency); {
+			switch d := of(new(fate.Budgeted(&alerts[i], b))); {
 			case d == nil || b.Language != language || alerts[i].Type == wea.TypeRMT:
 			case b.Latency.InDoubt:
 				s.inDoubt = append(s.inDoubt, *d)
@@ -90,7 +92,7 @@ func Latency(a *store.Audit) *Figure {
 		low, high = min(low, slices.Min(all)), max(high, slices.Max(all))
 	}
 	f.Summary = latencySummary(stages[0])
-	f.note += " The budgets are the carrier's own; the gateway's applies to an alert's first request only. Time in which the CBC had told the gateway to wait is included here, though the rules excuse it."
+	f.note += " The budgets are the carrier's own; the gateway's applies to an alert's first request only. Time in which a Cease held a message is left out."
 	f.legend = []key{
 		{"English", languageMark(wea.English)}, {"Spanish", languageMark(wea.Spanish)},
 		{"Median", mark{shape: tick, colour: ink}}, {"Budget", budgetMark},
@@ -102,7 +104,9 @@ func Latency(a *store.Audit) *Figure {
 		f.note += " A band's thickness grows with the square root of the number of broadcasts."
 	}
 	x := delayAxis("Delay", low.Seconds(), max(high, budget).Seconds(), 1)
-	return f.finish(vg.Length(len(stages))*54+axisHeight+lineHeight, func(c draw.Canvas) {
+	most := len(slices.MaxFunc(stages, func(a, b stage) int { return len(a.strips) - len(b.strips) }).strips)
+	f.keyIf(slices.ContainsFunc(strips, func(s strip) bool { return !slices.Contains(languages, s.language) }), "Another language", languageMark(""))
+	return f.finish(vg.Length(len(stages)*(14+20*max(most, 2)))+axisHeight+lineHeight, func(c draw.Canvas) {
 		axes(draw.Crop(c, 172, -140, 0, -lineHeight), x, rowAxis(float64(len(stages))), func(in frame) {
 			tableRow(c, in.Max.Y+7, "Count", "Median", "Slowest")
 			for i, s := range stages {

@@ -65,7 +65,14 @@ func Reach(stories []model.Story) *Figure {
 	if alerts := slices.DeleteFunc(slices.Clone(stories), func(s model.Story) bool { return s.Type == wea.TypeRMT }); len(alerts) > 0 && len(alerts) < len(stories) {
 		stories, f.note = alerts, "Monthly tests are left out. "
 	}
-	curves := slices.Concat(reachCurves(stories, wea.English), reachCurves(stories, wea.Spanish))
+	var alerts []model.Alert
+	for i := range stories {
+		alerts = append(alerts, stories[i].Alert)
+	}
+	var curves []curve
+	for _, language := range languagesOf(alerts) {
+		curves = append(curves, reachCurves(stories, language)...)
+	}
 	if len(curves) == 0 {
 		return f.empty("Not observed: the evidence does not cover the links to the cells in the area.")
 	}

@@ -11,6 +11,8 @@ import (
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"auditor/reports/internal/glyphs"
 )
 
 // style is set from the left, and centred on its line. Liberation Sans has the widths of Arial and Helvetica, so the
@@ -46,15 +48,15 @@ func write(c draw.Canvas, s text.Style, at vg.Point, words string) {
 
 // legible keeps a text from the evidence on one line, and to the characters that every format can hold.
 func legible(s string) string {
-	return strings.Map(func(r rune) rune {
+	return glyphs.Spell(strings.Map(func(r rune) rune {
 		switch {
 		case unicode.IsSpace(r):
 			return ' '
-		case !unicode.IsGraphic(r) || r >= unicode.ReplacementChar:
+		case !unicode.IsGraphic(r):
 			return '?'
 		}
 		return r
-	}, s)
+	}, s))
 }
 
 // fit cuts a text to a width, and marks the cut.

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/plot/vg/draw"
 
+	"auditor/internal/fate"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/reports/internal/words"
@@ -46,7 +47,7 @@ func Timeline(a *store.Audit) *Figure {
 		return f.empty("The evidence holds no alert for this time.")
 	}
 	var span wea.Span
-	var aired, silent, unseen int
+	var silent, unseen int
 	for _, l := range lanes {
 		span = span.Including(l.onAir.From).Including(l.onAir.To).Including(l.silent.To).Including(l.unseen.To)
 		if l.alert != nil {
@@ -55,32 +56,59 @@ func Timeline(a *store.Audit) *Figure {
 		for _, fault := range l.faults {
 			span = span.Including(fault.Time)
 		}
-		aired, silent, unseen = aired+one(!l.onAir.From.IsZero()), silent+one(!l.silent.From.IsZero()), unseen+one(!l.unseen.From.IsZero())
+		silent, unseen = silent+one(!l.silent.From.IsZero()), unseen+one(!l.unseen.From.IsZero())
 	}
-	f.Summary = words.Count(len(a.Alerts), "alert") + ": " + words.Count(aired, "broadcast") + " seen to go on air"
-	if silent > 0 {
-		f.Summary += ", " + words.Grouped(silent) + " not broadcast"
-	}
-	if unseen > 0 {
-		f.Summary += ", " + words.Grouped(unseen) + " not observed in whole or in part"
-	}
-	f.Summary += "."
+	f.Summary = fates(a.Alerts)
 	holes := slices.DeleteFunc(slices.Clone(a.Coverage), func(c model.Coverage) bool { return !c.Hole || !c.Overlaps(span) })
 	f.legend = []key{{"English on air", languageMark(wea.English).as(block)}, {"Spanish on air", languageMark(wea.Spanish).as(block)}}
+	f.keyIf(len(languagesOf(a.Alerts)) > len(languages), "Another language on air", languageMark("").as(block))
 	for _, severity := range severities[:2] {
 		f.keyIf(slices.ContainsFunc(a.Findings, func(f rules.Finding) bool { return f.Severity == severity }), severityNames[severity], severityMarks[severity])
 	}
 	f.keyIf(len(holes) > 0, "Gap in a link's evidence", holeMark)
 	if len(lanes) > mostLanes {
 		f.keyIf(silent > 0, "Not broadcast", silentPoint)
-		f.keyIf(unseen > 0, "Not observed", unseenPoint)
+		f.keyIf(unseen > 0, "Unconfirmed or not observed", unseenPoint)
 		return f.crowdedTimeline(lanes, holes, span)
 	}
 	f.keyIf(silent > 0, "Not broadcast", silentMark)
-	f.keyIf(unseen > 0, "Not observed", unseenMark)
+	f.keyIf(unseen > 0, "Unconfirmed or not observed", unseenMark)
 	f.note = "A bar runs from the first write to the last stop, or to the end of its schedule. A fault that concerns no one language is marked in both lanes."
 	table := f.laneTable(lanes)
 	return f.finish(table.height(), func(c draw.Canvas) { table.draw(c, table.timeAxis(span, f.zone()), holes) })
+}
+
+// fates counts the broadcasts of some alerts, in a sentence.
+func fates(alerts []model.Alert) string {
+	counts := map[fate.Fate]int{}
+	for i := range alerts {
+		for n := range alerts[i].Broadcasts {
+			counts[fate.Of(&alerts[i].Broadcasts[n])]++
+		}
+	}
+	var parts []string
+	for _, f := range []fate.Fate{fate.Broadcast, fate.NotBroadcast, fate.Unconfirmed, fate.NotObserved} {
+		if counts[f] > 0 {
+			parts = append(parts, words.Grouped(counts[f])+" "+strings.ReplaceAll(string(f), "-", " "))
+		}
+	}
+	if parts == nil {
+		return words.Count(len(alerts), "alert") + ", with no broadcast owed."
+	}
+	return words.Count(len(alerts), "alert") + ", counted in each language: " + strings.Join(parts, ", ") + "."
+}
+
+// languagesOf is English and Spanish, and then any other that the alerts have.
+func languagesOf(alerts []model.Alert) []wea.Language {
+	all := slices.Clone(languages)
+	for i := range alerts {
+		for n := range alerts[i].Broadcasts {
+			if l := alerts[i].Broadcasts[n].Language; !slices.Contains(all, l) {
+				all = append(all, l)
+			}
+		}
+	}
+	return all
 }
 
 func one(is bool) int {
@@ -143,7 +171,7 @@ func lanesOf(a *store.Audit) (lanes []lane) {
 
 // laneOf draws nothing past the end of the evidence.
 func laneOf(a *model.Alert, b *model.Broadcast, end time.Time) lane {
-	l := lane{alert: a, language: b.Language, outcome: strings.ReplaceAll(string(b.State), "-", " "), running: b.State == model.OnAir}
+	l := lane{alert: a, language: b.Language, outcome: fate.Words(b), running: b.State == model.OnAir}
 	until := func(from time.Time, ends ...time.Time) wea.Span {
 		to := end
 		for _, t := range ends {
@@ -154,12 +182,12 @@ func laneOf(a *model.Alert, b *model.Broadcast, end time.Time) lane {
 		return wea.Span{From: from, To: from}.Including(slices.MaxFunc([]time.Time{from, to}, time.Time.Compare))
 	}
 	switch start := cmp.Or(b.Written, b.Heard); {
-	case b.State == model.NotBroadcast:
+	case fate.Of(b) == fate.NotBroadcast:
 		l.silent = until(a.Received, a.Ended, a.Expires)
-	case start.IsZero():
+	case fate.Of(b) != fate.Broadcast, start.IsZero():
 		l.unseen = until(a.Received, a.Ended, a.Expires)
 	case b.State == model.NotObserved:
-		l.onAir, l.outcome = until(start, a.Ended, b.OffAir), "stop not observed"
+		l.onAir = until(start, a.Ended, b.OffAir)
 		l.unseen = until(l.onAir.To, cmp.Or(b.OffAir, a.Expires))
 	case l.running:
 		l.onAir = until(start)

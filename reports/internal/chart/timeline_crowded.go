@@ -23,6 +23,9 @@ func (f *Figure) crowdedTimeline(lanes []lane, holes []model.Coverage, span wea.
 		table = f.laneTable(faulted)
 		below, f.note = table.height(), f.note+"Below the counts are the broadcasts that have faults. "
 	}
+	if slices.ContainsFunc(lanes, func(l lane) bool { return l.language != "" && !slices.Contains(languages, l.language) }) {
+		f.note += "Other languages are not drawn in the counts. "
+	}
 	f.note += "A shorter span (--from and --to) gives every broadcast a lane."
 	own, peaks, highest := map[wea.Language][]lane{}, map[wea.Language][]float64{}, 1.0
 	for _, language := range languages {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"auditor/internal/fate"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/reports/internal/words"
@@ -17,9 +18,9 @@ import (
 
 // period is a UTC day or month. Its Spanish broadcasts are those that were owed.
 type period struct {
-	label                           string
-	alerts, withSpanish             int
-	delivered, notBroadcast, unseen int
+	label                                        string
+	alerts, withSpanish                          int
+	delivered, notBroadcast, unconfirmed, unseen int
 }
 
 const (
@@ -58,11 +59,13 @@ func (p *period) add(a *model.Alert) {
 		if b.Language != wea.Spanish || !b.Owed {
 			continue
 		}
-		switch p.withSpanish++; {
-		case b.WentOut():
+		switch p.withSpanish++; fate.Of(&b) {
+		case fate.Broadcast:
 			p.delivered++
-		case b.State == model.NotBroadcast:
+		case fate.NotBroadcast:
 			p.notBroadcast++
+		case fate.Unconfirmed:
+			p.unconfirmed++
 		default:
 			p.unseen++
 		}
@@ -81,9 +84,9 @@ func Trend(a *store.Audit) *Figure {
 		all.add(&a.Alerts[i])
 	}
 	f.Title += " by " + unit
-	f.Summary = fmt.Sprintf("%s, %s with Spanish owed: %s broadcast in Spanish, %s not, and %s not observed.", words.Count(all.alerts, "alert"),
-		words.Grouped(all.withSpanish), were(all.delivered), were(all.notBroadcast), were(all.unseen))
-	f.note = "The rate leaves out what was not observed. A " + unit + " with no point had no Spanish broadcast to judge."
+	f.Summary = fmt.Sprintf("%s, %s with Spanish owed: %s broadcast in Spanish, %s not, %s unconfirmed, and %s not observed.", words.Count(all.alerts, "alert"),
+		words.Grouped(all.withSpanish), were(all.delivered), were(all.notBroadcast), were(all.unconfirmed), were(all.unseen))
+	f.note = "The rate leaves out what was not observed, and counts what is unconfirmed as not delivered. A " + unit + " with no point had no Spanish broadcast to judge."
 	rate, rest := mark{shape: square, colour: orange, dashes: []vg.Length{}}, mark{shape: block, colour: blue}
 	f.legend = []key{{"Spanish delivery rate", rate}, {"Alerts with Spanish owed", mark{shape: block, colour: orange}}, {"Other alerts", rest}}
 
@@ -116,7 +119,7 @@ func Trend(a *store.Audit) *Figure {
 func drawRate(in frame, periods []period, m mark) {
 	var points, run []vg.Point
 	for i, p := range periods {
-		if judged := p.delivered + p.notBroadcast; judged > 0 {
+		if judged := p.delivered + p.notBroadcast + p.unconfirmed; judged > 0 {
 			at := in.at(float64(i), 100*float64(p.delivered)/float64(judged))
 			if points, run = append(points, at), append(run, at); len(periods) <= mostCaptions {
 				beside := vg.Point{Y: -11}

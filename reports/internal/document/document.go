@@ -13,25 +13,33 @@ type Document struct {
 	Title, Subtitle string
 	// Footer is on every page of a PDF.
 	Footer string
+	// Nav links to the other pages of a site. A document that has it may be served, and its forms work.
+	Nav    []Span
 	Blocks []Block
 }
 
 // Block is one part of a document. Exactly one of its fields is set.
 type Block struct {
 	Heading   *Heading
+	Lead      Text // a headline
 	Paragraph Text
+	Quote     Text // the words of another
 	List      []Text
 	Tiles     []Tile
 	Table     *Table
 	Figure    *chart.Figure
 	Ladder    *Ladder
 	Verbatim  string
+	Form      *Form
+	// Contents lists the headings that follow it.
+	Contents bool
 }
 
 // Heading begins a section, of level 1 to 3.
 type Heading struct {
 	Level    int
 	ID, Text string
+	NewPage  bool
 }
 
 // Tone says what a piece of text means for the reader. No tone is shown by colour alone.
@@ -49,11 +57,12 @@ const (
 	Altered Tone = "altered" // changed, but as is permitted
 )
 
-// Span is a piece of text in one tone. Link is the ID of a heading, or of another span.
+// Span is a piece of text in one tone. Link is the ID of a heading, or of another span. Href is another page of a site.
 type Span struct {
 	Text     string
 	Tone     Tone
 	Link, ID string
+	Href     string
 }
 
 // Text is a run of spans.
@@ -80,7 +89,7 @@ type Tile struct {
 	Tone         Tone
 }
 
-// Table has columns of the given relative widths. A Long one can be filtered and sorted.
+// Table has columns of the given relative widths. A Long one can be filtered and sorted. One with no headers lists facts.
 type Table struct {
 	Headers []string
 	Widths  []float64
@@ -96,7 +105,33 @@ func (d *Document) Add(blocks ...Block) { d.Blocks = append(d.Blocks, blocks...)
 
 // Section appends a heading.
 func (d *Document) Section(level int, id, text string) {
-	d.Add(Block{Heading: &Heading{level, id, text}})
+	d.Add(Block{Heading: &Heading{Level: level, ID: id, Text: text}})
+}
+
+// Form asks for a page of a site. Only HTML has it.
+type Form struct {
+	Action string
+	Fields []Field
+	Submit string
+}
+
+// Field is a line of text, some Lines of it, or a choice among Options, of which an empty one is any.
+type Field struct {
+	Name, Label, Value string
+	Lines              int
+	Options            []string
+}
+
+const contentsID = "contents"
+
+// outline gives the headings that a table of contents lists.
+func outline(blocks []Block) (headings []*Heading) {
+	for _, b := range blocks {
+		if b.Heading != nil && b.Heading.Level < 3 {
+			headings = append(headings, b.Heading)
+		}
+	}
+	return headings
 }
 
 // legible makes control characters visible, and those that would reorder the text about them.

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"auditor/reports/internal/chart"
+	"auditor/reports/internal/words"
 )
 
 var (
@@ -20,17 +21,22 @@ var (
 	script string
 )
 
+// Policy is the content security policy of every page.
+func Policy() string {
+	sum := sha256.Sum256([]byte(script))
+	return "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; form-action 'self'; script-src 'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
+}
+
 // HTML writes one file that needs nothing else and, by its security policy, can fetch nothing.
 func (d *Document) HTML(w io.Writer) error {
-	sum := sha256.Sum256([]byte(script))
 	t, err := template.New("page").Funcs(template.FuncMap{
 		"legible": legible,
 		"style":   func() template.CSS { return template.CSS(style) },
 		"script":  func() template.JS { return template.JS(script) },
-		"policy": func() string {
-			return "default-src 'none'; style-src 'unsafe-inline'; img-src data:; script-src 'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
-		},
-		"ladder": func(l *Ladder) template.HTML { return template.HTML(l.svg()) },
+		"prose":   func(s string) string { return words.Bound(legible(s)) },
+		"policy":  Policy,
+		"outline": func(after int) []*Heading { return outline(d.Blocks[after:]) },
+		"ladder":  func(l *Ladder) template.HTML { return template.HTML(l.svg()) },
 		"figure": func(f *chart.Figure) (template.HTML, error) {
 			var svg strings.Builder
 			err := f.Write(&svg, "svg")

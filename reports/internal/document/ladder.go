@@ -51,16 +51,16 @@ type surface interface {
 	text(x, y float64, s, anchor string, c colour, bold bool)
 }
 
-// draw draws the head and some of the rungs, and returns their height.
-func (l *Ladder) draw(s surface, rungs []Rung) float64 {
-	height := ladderHead + rungHeight*float64(len(rungs)) + 6
+func (l *Ladder) height() float64 { return ladderHead + rungHeight*float64(len(l.Rungs)) + 6 }
+
+func (l *Ladder) draw(s surface) {
 	gap := (ladderWidth - timeWidth - remarkWidth - 50) / float64(max(len(l.Parties)-1, 1))
 	x := func(party int) float64 { return timeWidth + 25 + gap*float64(party) }
 	for i, name := range l.Parties {
 		s.text(x(i), 11, name, "middle", inks[Strong], true)
-		s.line(x(i), 16, x(i), height, ruleColour, false)
+		s.line(x(i), 16, x(i), l.height(), ruleColour, false)
 	}
-	for i, r := range rungs {
+	for i, r := range l.Rungs {
 		y, ink := ladderHead+rungHeight*float64(i+1)-3, inks[r.Tone]
 		from, to, way := x(r.From), x(r.To), 1.0
 		if to < from {
@@ -78,7 +78,6 @@ func (l *Ladder) draw(s surface, rungs []Rung) float64 {
 		}
 		s.text(ladderWidth-remarkWidth-14, y+2, clip(r.Remark, 48), "start", ink, r.Tone == Bad || r.Tone == Warn)
 	}
-	return height
 }
 
 func clip(s string, most int) string {
@@ -110,6 +109,6 @@ func (s *svgSurface) text(x, y float64, text, anchor string, c colour, bold bool
 
 func (l *Ladder) svg() string {
 	var s svgSurface
-	height := l.draw(&s, l.Rungs)
-	return fmt.Sprintf(`<svg role="img" aria-label="Ladder of messages" viewBox="0 0 %.0f %.0f" font-size="%.0f">%s</svg>`, ladderWidth, height, ladderLetter, s.String())
+	l.draw(&s)
+	return fmt.Sprintf(`<svg role="img" aria-label="Ladder of messages" viewBox="0 0 %.0f %.0f" font-size="%.0f">%s</svg>`, ladderWidth, l.height(), ladderLetter, s.String())
 }

@@ -33,6 +33,14 @@ func (d *Document) Markdown(w io.Writer) error {
 			fmt.Fprintf(&b, "%s %s\n", strings.Repeat("#", block.Heading.Level+1), Say(block.Heading.Text).markdown())
 		case block.Paragraph != nil:
 			fmt.Fprintln(&b, block.Paragraph.markdown())
+		case block.Lead != nil:
+			fmt.Fprintln(&b, Strong.In(block.Lead.String()).markdown())
+		case block.Quote != nil:
+			fmt.Fprintln(&b, ">", block.Quote.markdown())
+		case block.Table != nil && block.Table.Headers == nil:
+			for _, row := range block.Table.Rows {
+				fmt.Fprintf(&b, "- %s: %s\n", row[0].markdown(), row[1].markdown())
+			}
 		case block.List != nil:
 			for _, item := range block.List {
 				fmt.Fprintln(&b, "-", item.markdown())

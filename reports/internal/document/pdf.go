@@ -3,14 +3,16 @@ package document
 import (
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 	"time"
-	"unicode"
 
 	"codeberg.org/go-fonts/liberation/liberationsansbold"
 	"codeberg.org/go-fonts/liberation/liberationsansregular"
 	"codeberg.org/go-pdf/fpdf"
+
+	"auditor/reports/internal/chart"
+	"auditor/reports/internal/glyphs"
+	"auditor/reports/internal/words"
 )
 
 // The measures of a US Letter page, in points.
@@ -27,17 +29,23 @@ const (
 
 type printer struct {
 	*fpdf.Fpdf
-	y     float64
-	links map[string]int
+	y       float64
+	links   map[string]int
+	pages   map[string]int // of each heading
+	entries []entry
+	spelled map[int]bool // the pages that have a character spelled out
 }
 
 // PDF writes numbered pages with embedded fonts. The bytes are the same on every run.
 func (d *Document) PDF(w io.Writer) error {
-	p := &printer{Fpdf: fpdf.New("P", "pt", "Letter", ""), links: map[string]int{}}
+	p := &printer{Fpdf: fpdf.New("P", "pt", "Letter", ""), links: map[string]int{contentsID: 0}, pages: map[string]int{}, spelled: map[int]bool{}}
 	p.SetCreationDate(time.Unix(0, 0).UTC())
 	p.SetModificationDate(time.Unix(0, 0).UTC())
 	p.SetCatalogSort(true)
 	p.SetTitle(printable(d.Title), true)
+	p.SetLang("en-US")
+	p.SetDisplayMode("default", "continuous")
+	p.links[contentsID] = p.AddLink()
 	p.SetAutoPageBreak(false, 0)
 	p.AddUTF8FontFromBytes(family, "", liberationsansregular.TTF)
 	p.AddUTF8FontFromBytes(family, "B", liberationsansbold.TTF)
@@ -50,9 +58,12 @@ func (d *Document) PDF(w io.Writer) error {
 	p.flow(Strong.In(d.Title), 0, 18)
 	p.flow(Quiet.In(d.Subtitle), 0, bodySize)
 	for i, b := range d.Blocks {
-		if b.Heading != nil {
+		switch {
+		case b.Heading != nil:
 			p.heading(b.Heading, d.Blocks[i+1:])
-		} else {
+		case b.Contents:
+			p.contents(d.Blocks[i+1:])
+		default:
 			p.block(b)
 		}
 	}
@@ -62,21 +73,17 @@ func (d *Document) PDF(w io.Writer) error {
 		p.use(Quiet, 1)
 		p.use(Quiet, 7)
 		p.Text(margin, 792-margin+16, printable(d.Footer))
+		if p.spelled[page] {
+			p.Text(margin, 792-margin+6, glyphs.Note)
+		}
 		number := fmt.Sprintf("Page %d of %d", page, p.PageCount())
 		p.Text(margin+pageWidth-p.GetStringWidth(number), 792-margin+16, number)
+		p.numberContents(page)
 	}
 	return p.Output(w)
 }
 
-// printable replaces what the PDF library cannot encode.
-func printable(s string) string {
-	return strings.Map(func(r rune) rune {
-		if r > 0xffff || r == unicode.ReplacementChar {
-			return '?'
-		}
-		return r
-	}, legible(s))
-}
+func printable(s string) string { return glyphs.Spell(legible(s)) }
 
 func (p *printer) newPage() {
 	p.AddPage()
@@ -118,7 +125,7 @@ func (p *printer) wrap(text Text, width, size float64) []Text {
 			if i > 0 {
 				breakLine()
 			}
-			for word := range strings.SplitAfterSeq(paragraph, " ") {
+			for _, word := range splitAfter(paragraph) {
 				needs := p.GetStringWidth(strings.TrimSuffix(word, " "))
 				if used > 0 && used+needs > width {
 					breakLine()
@@ -139,6 +146,21 @@ func (p *printer) wrap(text Text, width, size float64) []Text {
 	return lines
 }
 
+// splitAfter cuts a text after each space at which a line may break.
+func splitAfter(text string) (parts []string) {
+	for word := range words.Split(text) {
+		parts = append(parts, word+" ")
+	}
+	parts[len(parts)-1] = strings.TrimSuffix(parts[len(parts)-1], " ")
+	return parts
+}
+
+func (p *printer) note(text string) {
+	if glyphs.Spelled(text) {
+		p.spelled[p.PageNo()] = true
+	}
+}
+
 func (p *printer) print(line Text, x, y, size float64) {
 	for _, span := range line {
 		p.use(span.Tone, size)
@@ -147,7 +169,7 @@ func (p *printer) print(line Text, x, y, size float64) {
 			p.SetTextColor(0, 90, 156)
 			p.Link(x, y, width, size*leading, link)
 		}
-		if span.Text != "" {
+		if p.note(span.Text); span.Text != "" {
 			p.Text(x, y+size, span.Text)
 		}
 		x += width
@@ -171,14 +193,22 @@ func (p *printer) rule(c colour) {
 
 // heading keeps a heading on the page of what follows it.
 func (p *printer) heading(h *Heading, rest []Block) {
-	needs := 150.0
-	if len(rest) > 0 && rest[0].Figure != nil {
-		needs = 40 + figureWidth*rest[0].Figure.Height/rest[0].Figure.Width
+	needs := 110.0
+	for i, b := range rest[:min(len(rest), 2)] {
+		switch {
+		case h.NewPage:
+			needs = pageEnd
+		case b.Figure != nil && i == 0:
+			needs = 40 + figureHeight(b.Figure)
+		case b.Ladder != nil && (i == 0 || rest[0].Paragraph != nil):
+			needs = ladderCaption + b.Ladder.height()*b.Ladder.scale()
+		}
 	}
 	if p.room(needs); p.y > margin {
 		p.y += 8
 	}
 	if link, ok := p.links[h.ID]; ok {
+		p.pages[h.ID] = p.PageNo()
 		p.SetLink(link, p.y, -1)
 		p.use(Strong, bodySize)
 		p.Bookmark(printable(h.Text), h.Level-1, p.y)
@@ -191,10 +221,27 @@ func (p *printer) heading(h *Heading, rest []Block) {
 
 const figureWidth = 0.92 * pageWidth
 
+// figureHeight is at most that of a page, less a heading.
+func figureHeight(f *chart.Figure) float64 {
+	return min(figureWidth*f.Height/f.Width, pageEnd-margin-40)
+}
+
 func (p *printer) block(b Block) {
 	switch {
 	case b.Paragraph != nil:
 		p.flow(b.Paragraph, 0, bodySize)
+	case b.Lead != nil:
+		p.flow(b.Lead, 0, 13)
+		p.y += 4
+	case b.Quote != nil:
+		for _, line := range p.wrap(b.Quote, pageWidth-12, bodySize) {
+			p.room(2 * bodySize * leading)
+			p.SetFillColor(inks[Quiet].r, inks[Quiet].g, inks[Quiet].b)
+			p.Rect(margin, p.y, 2.5, bodySize*leading+0.2, "F")
+			p.print(line, margin+12, p.y, bodySize)
+			p.y += bodySize * leading
+		}
+		p.y += 6
 	case b.List != nil:
 		for _, item := range b.List {
 			p.room(bodySize * leading)
@@ -211,9 +258,10 @@ func (p *printer) block(b Block) {
 	case b.Table != nil:
 		p.table(b.Table)
 	case b.Figure != nil:
-		height := figureWidth * b.Figure.Height / b.Figure.Width
+		height := figureHeight(b.Figure)
 		p.room(height)
-		b.Figure.Place(p.Fpdf, margin, p.y, figureWidth)
+		p.note(glyphs.Spell(b.Figure.Title + b.Figure.Summary))
+		b.Figure.Place(p.Fpdf, margin, p.y, height*b.Figure.Width/b.Figure.Height)
 		p.y += height + 6
 	case b.Ladder != nil:
 		p.ladder(b.Ladder)
@@ -236,7 +284,7 @@ func (p *printer) table(t *Table) {
 			lines = max(lines, len(wrapped[i]))
 		}
 		// A row stays whole unless it is very tall.
-		if !isHeader && p.room(float64(min(lines, 25))*height+2*padding) {
+		if !isHeader && p.room(float64(min(lines, 25))*height+2*padding) && header != nil {
 			row(header, true)
 		}
 		p.y += padding
@@ -260,41 +308,11 @@ func (p *printer) table(t *Table) {
 		first = max(first, len(p.wrap(t.Rows[0][i], pageWidth*t.share(i)-2*padding, tableSize)))
 	}
 	p.room(float64(min(first, 25)+2)*height + 4*padding)
-	row(header, true)
+	if header != nil {
+		row(header, true)
+	}
 	for _, cells := range t.Rows {
 		row(cells, false)
 	}
 	p.y += 6
-}
-
-const ladderScale = pageWidth / ladderWidth
-
-func (p *printer) ladder(l *Ladder) {
-	for rest := slices.Clone(l.Rungs); len(rest) > 0; {
-		p.room(ladderScale * (ladderHead + 4*rungHeight))
-		fit := min(len(rest), int(((pageEnd-p.y)/ladderScale-ladderHead-6)/rungHeight))
-		p.y += ladderScale*l.draw(p, rest[:fit]) + 4
-		rest = rest[fit:]
-	}
-}
-
-func (p *printer) line(x1, y1, x2, y2 float64, c colour, dashed bool) {
-	p.SetDrawColor(c.r, c.g, c.b)
-	if p.SetLineWidth(0.6); dashed {
-		p.SetDashPattern([]float64{3, 2}, 0)
-		defer p.SetDashPattern(nil, 0)
-	}
-	p.Line(margin+ladderScale*x1, p.y+ladderScale*y1, margin+ladderScale*x2, p.y+ladderScale*y2)
-}
-
-func (p *printer) text(x, y float64, s, anchor string, c colour, bold bool) {
-	if s == "" {
-		return
-	}
-	p.use(map[bool]Tone{true: Strong}[bold], ladderScale*ladderLetter)
-	p.SetTextColor(c.r, c.g, c.b)
-	if s, x = printable(s), margin+ladderScale*x; anchor == "middle" {
-		x -= p.GetStringWidth(s) / 2
-	}
-	p.Text(x, p.y+ladderScale*y, s)
 }

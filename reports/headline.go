@@ -1,0 +1,93 @@
+package reports
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	doc "auditor/reports/internal/document"
+	"auditor/reports/internal/words"
+	"auditor/store"
+)
+
+// headline says what the public got, and how grave that is. Every output of an audit begins with it.
+func (s *summary) headline(a *store.Audit) (string, doc.Tone) {
+	all, novel := s.total(), ""
+	if a.OnlyNew {
+		novel = "new "
+	}
+	switch {
+	case len(a.Alerts) == 0 && len(a.Incidents) > 0:
+		return "The evidence shows no " + novel + "alert for this time, but it does show a fault.", doc.Warn
+	case len(a.Alerts) == 0:
+		return "The evidence shows no " + novel + "alert for this time.", doc.Strong
+	case all.all() == 0:
+		return words.Count(len(a.Alerts), novel+"alert") + " came in. No broadcast was owed, and none was seen.", doc.Strong
+	}
+	text, tone := s.delivered(all)
+	if s.unasked > 0 {
+		text, tone = text+" Nobody had asked for "+words.Grouped(s.unasked)+" of them.", doc.Bad
+	}
+	return text, tone
+}
+
+// delivered leads with the worst that is known, and with what is known before what is not.
+func (s *summary) delivered(all delivery) (string, doc.Tone) {
+	n := all.all()
+	of := func(part int) string {
+		if n == 1 {
+			return "The one broadcast"
+		} else if part == n {
+			return "All " + words.Count(n, "broadcast")
+		}
+		return words.Grouped(part) + " of " + words.Count(n, "broadcast")
+	}
+	var lead string
+	tone, rest := doc.Good, all
+	switch {
+	case all.notBroadcast == n && n > 1:
+		lead, tone, rest.notBroadcast = "None of "+words.Count(n, "broadcast")+" reached the public", doc.Bad, 0
+	case all.notBroadcast > 0:
+		lead, tone, rest.notBroadcast = of(all.notBroadcast)+" did not reach the public"+s.onlyIn(func(d delivery) int { return d.notBroadcast }), doc.Bad, 0
+	case all.unconfirmed > 0:
+		lead, tone, rest.unconfirmed = of(all.unconfirmed)+" may not have reached the public"+s.onlyIn(func(d delivery) int { return d.unconfirmed }), doc.Bad, 0
+	case all.delivered > 0:
+		lead, rest.delivered = of(all.delivered)+" went out to the public", 0
+	case all.requested > 0:
+		return of(all.requested) + " went to the CBC; what went on air was not observed.", doc.Strong
+	default:
+		return words.Count(n, "broadcast") + " fell due; what became of them was not observed.", doc.Strong
+	}
+	clauses := []string{lead}
+	add := func(n int, what string, then doc.Tone) {
+		if n > 0 {
+			if clauses = append(clauses, words.Grouped(n)+" "+what); tone == doc.Good || tone == doc.Strong && then != doc.Good {
+				tone = then
+			}
+		}
+	}
+	add(rest.unconfirmed, "unconfirmed", doc.Bad)
+	add(rest.delivered, "went out", doc.Good)
+	add(s.short, "may have missed cells", doc.Warn)
+	if tone == doc.Good { // otherwise there is worse news, and it must fit a line
+		add(s.faulty, "had errors", doc.Warn)
+	}
+	add(rest.notObserved, "not observed", doc.Strong)
+	return strings.Join(clauses, "; ") + ".", tone
+}
+
+// onlyIn names the language of some broadcasts, if there were several and these are all in one.
+func (s *summary) onlyIn(count func(delivery) int) string {
+	var names []string
+	for _, d := range s.languages {
+		if count(d) > 0 && d.all() < s.total().all() {
+			names = append(names, d.name())
+		}
+	}
+	if len(names) != 1 {
+		return ""
+	}
+	return fmt.Sprintf(" (%s)", names[0])
+}
+
+func (d delivery) name() string { return cmp.Or(d.language.Name(), "Unknown") }
