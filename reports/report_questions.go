@@ -46,7 +46,7 @@ func (w *author) questions() {
 		{"In every area?", w.answerAreas},
 		{"When was it stopped?", w.answerStopped},
 		{"How long did each step take?", w.latencyTable},
-		{"What went wrong?", func() { w.say("%s", w.verdict()) }},
+		{"What went wrong?", w.answerWrong},
 	} {
 		w.Section(3, "", q.question)
 		q.answer()
@@ -93,7 +93,7 @@ func (w *author) answerReceived() {
 		how = append(how, "the answer to "+words.Grouped(n)+" was not observed")
 	}
 	if len(how) > 0 {
-		sentences = append(sentences, capitalized(words.And(how))+".")
+		sentences = append(sentences, "Of these, "+words.And(how)+".")
 	}
 	if unreceived > 0 {
 		sentences = append(sentences, "The evidence holds no receipt for "+words.Count(unreceived, "alert")+" that it shows going out.")
@@ -227,4 +227,12 @@ func (w *author) answerStopped() {
 		}
 		return when, why
 	})
+}
+
+func (w *author) answerWrong() {
+	if len(w.Incidents) == 0 {
+		w.say("%s", w.verdict())
+		return
+	}
+	w.Add(doc.Block{Paragraph: doc.Text{{Text: w.verdict() + " Each is told under "}, {Text: "Incidents", Link: "incidents"}, {Text: "."}}})
 }

@@ -7,15 +7,16 @@ import (
 	"strings"
 
 	"auditor/model"
+	"auditor/model/wea"
 	doc "auditor/reports/internal/document"
 	"auditor/reports/internal/words"
-
-	"auditor/model/wea"
 )
 
 // These keep the summary to one page.
 const (
-	mostSummarized = 4
+	mostSummarized = 8
+	summaryLines   = 26
+	lineLength     = 105
 	longestQuoted  = 200
 )
 
@@ -56,12 +57,9 @@ func (w *author) tiles() []doc.Tile {
 }
 
 func (w *author) incidentsInBrief() {
-	incidents, most := w.Incidents, mostSummarized
-	if w.filing == nil || len(w.filing.Statements) == 0 {
-		most *= 2
-	}
-	if len(incidents) > most {
-		incidents = widestFirst(incidents)[:most]
+	incidents, room := w.Incidents, summaryLines
+	if len(incidents) > mostSummarized {
+		incidents = widestFirst(incidents)[:mostSummarized]
 	}
 	var items []doc.Text
 	for i := range incidents {
@@ -74,6 +72,12 @@ func (w *author) incidentsInBrief() {
 					item = slices.Concat(item, doc.Quiet.In("\nThe "+part[0]+", in the carrier's words: "), doc.Say("“"+shorten(said, longestQuoted)+"”"))
 				}
 			}
+		}
+		for line := range strings.Lines(item.String()) {
+			room -= 1 + len(line)/lineLength
+		}
+		if room < 0 {
+			break
 		}
 		items = append(items, item)
 	}

@@ -50,7 +50,7 @@ func TestLanes(t *testing.T) {
 
 func TestTimelineWords(t *testing.T) {
 	f := Timeline(auditOf(12, 10*time.Minute))
-	says(t, f, "21 broadcasts seen to go on air, 1 not broadcast, 2 not observed", "not broadcast · alert-not-forwarded", "Time (UTC), 7 Mar 2026", "12:00")
+	says(t, f, "21 broadcast, 1 not broadcast, 2 not observed", "not broadcast · alert-not-forwarded", "Time (UTC), 7 Mar 2026", "12:00")
 	f.Zone, _ = time.LoadLocation("America/Chicago")
 	says(t, f, "Time (America/Chicago)", "06:00")
 	says(t, Timeline(auditOf(80, time.Minute)), "Spanish on air (count)", "Alert 0000004d")
@@ -87,7 +87,7 @@ func TestTimeLabelsNeverCollide(t *testing.T) {
 }
 
 func TestTrendTellsNotObservedFromNotBroadcast(t *testing.T) {
-	says(t, Trend(auditOf(12, time.Hour)), "by day", "10 were broadcast in Spanish, 1 was not, and 1 was not observed")
+	says(t, Trend(auditOf(12, time.Hour)), "by day", "10 were broadcast in Spanish, 1 was not, 0 were unconfirmed, and 1 was not observed")
 	says(t, Trend(auditOf(12, 10*day)), "by month", "Mar 2026", "Jun 2026")
 }
 

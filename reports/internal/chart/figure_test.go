@@ -149,7 +149,7 @@ func TestEvidenceTextStaysText(t *testing.T) {
 			text.Write(token)
 		}
 	}
-	if want := "</text><script>x</script> & ?[2J ? ? ? fin"; !strings.Contains(text.String(), want) {
+	if want := "</text><script>x</script> & ?[2J ? [U+FFFD] [U+1F32A] fin"; !strings.Contains(text.String(), want) {
 		t.Errorf("the SVG does not show %q:\n%s", want, &text)
 	}
 }
