@@ -264,7 +264,7 @@ func TestAlertLogOfAStoreIsThatOfItsFiles(t *testing.T) {
 // A field that the vocabulary gains needs a column of the log.
 func TestAlertLogKnowsEveryField(t *testing.T) {
 	for kind, fields := range map[reflect.Type]int{
-		reflect.TypeFor[wea.CMAC](): 20, reflect.TypeFor[wea.AlertInfo](): 10, reflect.TypeFor[wea.AlertText](): 5, reflect.TypeFor[wea.Area](): 5,
+		reflect.TypeFor[wea.CMAC](): 22, reflect.TypeFor[wea.AlertInfo](): 10, reflect.TypeFor[wea.AlertText](): 5, reflect.TypeFor[wea.Area](): 5,
 	} {
 		if kind.NumField() != fields {
 			t.Errorf("%v has %d fields, and the log's columns were written for %d", kind, kind.NumField(), fields)

@@ -100,6 +100,8 @@ var Columns = slices.Concat(
 		{"unknown_elements", "Each element that no known edition defines, as name=value.", list(func(e *entry) []string {
 			return each(e.Unknown, func(u wea.Element) []string { return []string{u.Name + "=" + u.Value} })
 		})},
+		{"mended", "How its markup was not well formed, as logged.", list(func(e *entry) []string { return e.Mended })},
+		{"unrecorded", "The elements that its log has no place for. They are unknown, not absent.", list(func(e *entry) []string { return e.Unrecorded })},
 		{"area_latitude", "The middle of the box around its polygons and its circles' centres, in degrees north.", middle(orb.Point.Lat)},
 		{"area_longitude", "The same in degrees east, so negative in the Americas.", middle(orb.Point.Lon)},
 		{"alert_id", "The ID of the alert, or of the one cancelled, in the other reports and in SQL.", text(func(e *entry) string { return e.alertID })},
