@@ -103,7 +103,7 @@ func (w *author) figure(f *chart.Figure) {
 }
 
 func (w *author) table(long bool, widths []float64, headers ...string) *doc.Table {
-	t := &doc.Table{Headers: headers, Widths: widths, Long: long}
+	t := &doc.Table{Headers: headers, Widths: widths, Long: long && w.site == nil} // a site searches all its rows, not one page's
 	w.Add(doc.Block{Table: t})
 	return t
 }

@@ -74,7 +74,11 @@ func (w *author) volumeTable(first string, groups map[string]*volume) {
 			// Rounding down keeps one miss in thousands from reading as 100%.
 			rate = toneIf(known > d.delivered, doc.Bad).In(fmt.Sprintf("%.1f%%", float64(1000*d.delivered/known)/10))
 		}
-		t.Add(doc.Say(name), number(v.alerts, doc.Plain), number(d.delivered, doc.Plain), number(d.notBroadcast, doc.Bad), number(d.unconfirmed, doc.Warn),
+		label := doc.Span{Text: name}
+		if w.site != nil {
+			label.Href = address("alerts", "from", name, "to", name)
+		}
+		t.Add(doc.Text{label}, number(v.alerts, doc.Plain), number(d.delivered, doc.Plain), number(d.notBroadcast, doc.Bad), number(d.unconfirmed, doc.Warn),
 			number(d.notObserved, doc.Plain), rate, number(v.errors, doc.Plain))
 	}
 }
@@ -90,11 +94,11 @@ func (w *author) volumes() {
 func (w *author) trend(history *store.Audit) {
 	w.Section(1, "trend", "Trend over all the evidence")
 	w.figure(chart.Trend(history))
-	heading, layout := "Day (UTC)", time.DateOnly
+	heading, layout := "Day", time.DateOnly
 	if history.Extent.To.Sub(history.Extent.From) > 31*model.Day {
-		heading, layout = "Month (UTC)", "2006-01"
+		heading, layout = "Month", "2006-01"
 	}
-	w.volumeTable(heading, volumesBy(history, func(a *model.Alert) string { return a.Received.Format(layout) }))
+	w.volumeTable(heading, volumesBy(history, func(a *model.Alert) string { return a.Received.In(w.zone).Format(layout) }))
 }
 
 func (w *author) findingCounts() {
@@ -118,7 +122,11 @@ func (w *author) findingCounts() {
 		names = capped(w, names, 100, "nodes", `auditor query "select unnest(nodes), rule from findings"`)
 		t := w.table(true, []float64{8, 2, 2}, heading, "Errors", "Warnings")
 		for _, name := range names {
-			t.Add(doc.Say(name), doc.Say(words.Grouped(counts[name][0])), doc.Say(words.Grouped(counts[name][1])))
+			label := doc.Span{Text: name}
+			if w.site != nil {
+				label.Href = address("findings", "q", name)
+			}
+			t.Add(doc.Text{label}, doc.Say(words.Grouped(counts[name][0])), doc.Say(words.Grouped(counts[name][1])))
 		}
 	}
 	count("Rule", func(f *rules.Finding) []string { return []string{f.Rule} })

@@ -17,9 +17,12 @@ func (p *auditPage) storeChanges() {
 	if len(p.Withdrawn) > 0 {
 		p.heading("Withdrawn", plainly(whyWithdrawn))
 	}
-	// Each is told only once, so none is left out.
-	for i := range p.Withdrawn {
-		p.paragraph("  ", plainly(withdrawal(&p.Withdrawn[i])))
+	listed := p.limit(len(p.Withdrawn), 2*p.room.remarks)
+	for i := range p.Withdrawn[:listed] {
+		p.line(plainly("  " + withdrawal(&p.Withdrawn[i])))
+	}
+	if rest := p.Withdrawn[listed:]; len(rest) > 0 {
+		p.sentences("  ", 1, say("%s: %s", Count(len(rest), "finding"), countedNames(mapped(rest, func(f rules.Finding) string { return f.Rule }))))
 	}
 	barred := barredOf(p.Removals)
 	if len(barred) == 0 {
@@ -27,7 +30,7 @@ func (p *auditPage) storeChanges() {
 	}
 	p.heading("Taken out of the store", plainly(Count(len(barred), "file")))
 	for _, r := range barred[len(barred)-p.limit(len(barred), 1):] {
-		p.paragraph("  ", say("%s, on %s UTC: %s", r.Source.Path, r.Time.Format(toSecond), r.Reason))
+		p.sentences("  ", 1, say("%s, on %s UTC: %s", r.Source.Path, r.Time.Format(toSecond), r.Reason))
 	}
 }
 

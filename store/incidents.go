@@ -53,6 +53,7 @@ func (a *Audit) Only(alerts, findings []string) *Audit {
 	other := func(f rules.Finding) bool { return !kept[f.AlertID] && !kept[f.Fingerprint] }
 	part.Alerts = slices.DeleteFunc(slices.Clone(a.Alerts), func(alert model.Alert) bool { return !kept[alert.ID] })
 	part.Findings, part.Waived = slices.DeleteFunc(slices.Clone(a.Findings), other), slices.DeleteFunc(slices.Clone(a.Waived), other)
+	part.Withdrawn = slices.DeleteFunc(slices.Clone(a.Withdrawn), other)
 	part.dropOtherIncidents()
 	return &part
 }

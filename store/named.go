@@ -19,6 +19,16 @@ type NamedQuery struct {
 
 var variable = regexp.MustCompile(`getvariable\('(\w+)'\)`)
 
+// Variables names those that some SQL reads.
+func Variables(sql string) (names []string) {
+	for _, match := range variable.FindAllStringSubmatch(sql, -1) {
+		if !slices.Contains(names, match[1]) {
+			names = append(names, match[1])
+		}
+	}
+	return names
+}
+
 // NamedQueries lists the queries that ship with the product, by name.
 func NamedQueries() []NamedQuery {
 	entries, _ := queryFiles.ReadDir("queries")
@@ -26,12 +36,7 @@ func NamedQueries() []NamedQuery {
 	for _, entry := range entries {
 		text, _ := queryFiles.ReadFile("queries/" + entry.Name())
 		doc, sql, _ := strings.Cut(string(text), "\n")
-		q := NamedQuery{Name: strings.TrimSuffix(entry.Name(), ".sql"), Doc: strings.Trim(doc, "- \r"), SQL: sql}
-		for _, match := range variable.FindAllStringSubmatch(sql, -1) {
-			if !slices.Contains(q.Variables, match[1]) {
-				q.Variables = append(q.Variables, match[1])
-			}
-		}
+		q := NamedQuery{Name: strings.TrimSuffix(entry.Name(), ".sql"), Doc: strings.Trim(doc, "- \r"), SQL: sql, Variables: Variables(sql)}
 		queries = append(queries, q)
 	}
 	return queries

@@ -30,6 +30,11 @@ type Session struct {
 	views []temporaryView
 }
 
+// Set sets a variable. It gives seconds to a time that has a zone but none, which DuckDB would refuse.
+func (s *Session) Set(name, value string) {
+	s.Variables[name] = toTheMinute.ReplaceAllString(value, "$1:00$2")
+}
+
 // File is an analyst's own CSV or Parquet file, which statements read as a table.
 type File struct{ Table, Path string }
 
@@ -38,9 +43,10 @@ type temporaryView struct{ name, definition string }
 const sqlName = `(\w+|"[^"]+")`
 
 var (
-	setsZone  = regexp.MustCompile(`(?i)^set\s+(?:session\s+)?time\s*zone\s*(?:=|to\b)?\s*'([^']*)'$`)
-	makesView = regexp.MustCompile(`(?is)^create\s+(or\s+replace\s+)?(?:temp(?:orary)?\s+)?view\s+` + sqlName + `(\s*\(.*|\s+as\b.*)$`)
-	dropsView = regexp.MustCompile(`(?i)^drop\s+view\s+(if\s+exists\s+)?` + sqlName + `$`)
+	toTheMinute = regexp.MustCompile(`^(\d{4}-\d\d-\d\d[T ]\d\d:\d\d)(Z|[-+]\d\d:\d\d)$`)
+	setsZone    = regexp.MustCompile(`(?i)^set\s+(?:session\s+)?time\s*zone\s*(?:=|to\b)?\s*'([^']*)'$`)
+	makesView   = regexp.MustCompile(`(?is)^create\s+(or\s+replace\s+)?(?:temp(?:orary)?\s+)?view\s+` + sqlName + `(\s*\(.*|\s+as\b.*)$`)
+	dropsView   = regexp.MustCompile(`(?i)^drop\s+view\s+(if\s+exists\s+)?` + sqlName + `$`)
 )
 
 func quoteName(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }

@@ -27,6 +27,7 @@ Exit status: 0 done; 1 findings at or above --fail-on; 2 could not run, or no me
 		Commands: []*cli.Command{
 			auditCommand(),
 			showCommand(),
+			serveCommand(),
 			queryCommand(),
 			reportCommand(),
 			plotCommand(),

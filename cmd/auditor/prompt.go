@@ -124,7 +124,7 @@ func (p *prompt) command(words []string) error {
 	case name == ".format" && len(args) == 1 && !isBinary(args[0]) && slices.Contains(queryFormats, args[0]):
 		p.format = args[0]
 	case name == ".set" && len(args) > 1:
-		p.session.Variables[args[0]] = variableValue(strings.Join(args[1:], " "))
+		p.session.Set(args[0], strings.Join(args[1:], " "))
 	default:
 		fmt.Fprint(os.Stderr, promptHelp)
 	}

@@ -122,7 +122,7 @@ func readSession(c *cli.Context) (*store.Session, error) {
 		if !ok || name == "" {
 			return nil, usage(c, "--set is %q, and must be NAME=VALUE", setting)
 		}
-		session.Variables[name] = variableValue(value)
+		session.Set(name, value)
 	}
 	return session, nil
 }
@@ -136,13 +136,9 @@ func tableFile(text string) store.File {
 	return store.File{Table: notInName.ReplaceAllString(name, "_"), Path: text}
 }
 
-// variableValue gives seconds to a time that has a zone but none, which DuckDB would refuse and --from takes.
-func variableValue(value string) string { return toTheMinute.ReplaceAllString(value, "$1:00$2") }
-
 var (
-	toTheMinute = regexp.MustCompile(`^(\d{4}-\d\d-\d\d[T ]\d\d:\d\d)(Z|[-+]\d\d:\d\d)$`)
-	notInName   = regexp.MustCompile(`[^\pL\d_]+`)
-	oneWord     = regexp.MustCompile(`^[\w./-]+$`)
+	notInName = regexp.MustCompile(`[^\pL\d_]+`)
+	oneWord   = regexp.MustCompile(`^[\w./-]+$`)
 )
 
 // readSQL tells the statement from the paths. A first argument that exists is a path, unless it is an SQL file.

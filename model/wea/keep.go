@@ -1,0 +1,12 @@
+package wea
+
+import "slices"
+
+// Keep drops the messages, of every protocol, that fail a test.
+func (e *Evidence) Keep(test func(*Record) bool) {
+	e.CAP = slices.DeleteFunc(e.CAP, func(m *CAP) bool { return !test(&m.Record) })
+	e.CMAC = slices.DeleteFunc(e.CMAC, func(m *CMAC) bool { return !test(&m.Record) })
+	e.Supplements = slices.DeleteFunc(e.Supplements, func(m *Supplement) bool { return !test(&m.Record) })
+	e.CBEM = slices.DeleteFunc(e.CBEM, func(m *CBEM) bool { return !test(&m.Record) })
+	e.PWS = slices.DeleteFunc(e.PWS, func(m PWS) bool { return !test(&m.Record) })
+}
