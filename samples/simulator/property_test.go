@@ -84,6 +84,39 @@ func (p *played) checkFindings(t *testing.T, findings []rules.Finding) {
 	}
 }
 
+func (p *played) checkAlerts(t *testing.T, alerts []model.Alert) {
+	t.Helper()
+	found := make([]sim.Alert, len(alerts))
+	for i, a := range alerts {
+		found[i].Number = a.Number
+		for _, b := range a.Broadcasts {
+			found[i].Broadcasts = append(found[i].Broadcasts, sim.Broadcast{
+				Language: b.Language, State: string(b.State), ID: uint16(b.MessageID), Serial: uint16(b.Serial),
+				Latency: *cmp.Or(b.Latency.Total, new(time.Duration)),
+			})
+		}
+	}
+	for _, difference := range p.truth.CheckAlerts(found) {
+		t.Error(difference)
+	}
+}
+
+// checkNoSilentFailure asks for an error or a warning on each owed broadcast that is not-broadcast, unless the carrier
+// has no cell in its area.
+func (p *played) checkNoSilentFailure(t *testing.T, alerts []model.Alert, findings []rules.Finding) {
+	t.Helper()
+	for _, a := range alerts {
+		noCell := slices.ContainsFunc(p.truth.Alerts, func(known sim.Alert) bool { return known.Number == a.Number && known.NoCell })
+		for _, b := range a.Broadcasts {
+			if b.Owed && b.State == "not-broadcast" && !noCell && !slices.ContainsFunc(findings, func(f rules.Finding) bool {
+				return f.Severity != wea.SeverityNotice && f.AlertID == a.ID && (f.Language == "" || f.Language == b.Language)
+			}) {
+				t.Errorf("%s is not broadcast in %s, and has no error or warning", a.Number, b.Language)
+			}
+		}
+	}
+}
+
 func (p *played) checkNoAccusation(t *testing.T, how string, files []string) {
 	t.Helper()
 	if len(files) == 0 {
@@ -119,19 +152,8 @@ func TestCorrectTrafficGivesNoFinding(t *testing.T) {
 	eachSeed(t, 40, func(t *testing.T, p *played, _ *rand.Rand) {
 		alerts, findings := p.audit(t, p.files)
 		p.checkFindings(t, findings)
-		found := make([]sim.Alert, len(alerts))
-		for i, a := range alerts {
-			found[i].Number = a.Number
-			for _, b := range a.Broadcasts {
-				found[i].Broadcasts = append(found[i].Broadcasts, sim.Broadcast{
-					Language: b.Language, State: string(b.State), ID: uint16(b.MessageID), Serial: uint16(b.Serial),
-					Latency: *cmp.Or(b.Latency.Total, new(time.Duration)),
-				})
-			}
-		}
-		for _, difference := range p.truth.CheckAlerts(found) {
-			t.Error(difference)
-		}
+		p.checkAlerts(t, alerts)
+		p.checkNoSilentFailure(t, alerts, findings)
 	})
 }
 
@@ -146,11 +168,74 @@ func TestOneFaultGivesExactlyItsFinding(t *testing.T) {
 					t.Fatal(err)
 				}
 				p := play(t, s)
-				_, findings := p.audit(t, p.files)
+				alerts, findings := p.audit(t, p.files)
 				p.checkFindings(t, findings)
+				p.checkNoSilentFailure(t, alerts, findings)
 			})
 		}
 	}
+}
+
+func TestAFaultOnEveryAlertIsFoundOnEach(t *testing.T) {
+	for i, fault := range slices.DeleteFunc(sim.Faults(), func(f sim.Fault) bool { return !f.Recurs() }) {
+		for round := range *rounds {
+			seed := uint64(i + 101*round)
+			t.Run(fmt.Sprint(fault, "/seed=", seed), func(t *testing.T) {
+				t.Parallel()
+				s, err := scenario.Epidemic(seed, fault)
+				if err != nil {
+					t.Fatal(err)
+				}
+				p := play(t, s)
+				alerts, findings := p.audit(t, p.files)
+				p.checkFindings(t, findings)
+				p.checkNoSilentFailure(t, alerts, findings)
+			})
+		}
+	}
+}
+
+// eachKind plays each kind of trouble on four seeds in a round, and holds the audit's findings to the truth.
+func eachKind[K ~string](t *testing.T, kinds []K, write func(uint64, K) *sim.Scenario, more func(*testing.T, *played, []model.Alert)) {
+	for _, kind := range kinds {
+		for seed := range uint64(4 * *rounds) {
+			t.Run(fmt.Sprint(kind, "/seed=", seed), func(t *testing.T) {
+				t.Parallel()
+				p := play(t, write(seed, kind))
+				alerts, findings := p.audit(t, p.files)
+				p.checkFindings(t, findings)
+				p.checkNoSilentFailure(t, alerts, findings)
+				more(t, p, alerts)
+			})
+		}
+	}
+}
+
+func TestAnOutageIsNeverACleanAudit(t *testing.T) {
+	eachKind(t, sim.Outages(), scenario.Outage, func(t *testing.T, p *played, alerts []model.Alert) {
+		// The truth does not say what a write becomes that no MME heard.
+		if p.Outage.Kind != sim.MMEsDeaf {
+			p.checkAlerts(t, alerts)
+		}
+	})
+}
+
+// checkNoFalseFailure asks that nothing which went out be called not-broadcast.
+func checkNoFalseFailure(t *testing.T, p *played, alerts []model.Alert) {
+	for _, known := range p.truth.Alerts {
+		for _, a := range alerts {
+			for _, b := range a.Broadcasts {
+				if a.Number == known.Number && b.State == "not-broadcast" &&
+					slices.ContainsFunc(known.Broadcasts, func(k sim.Broadcast) bool { return k.Language == b.Language && k.ID != 0 }) {
+					t.Errorf("%s went out in %s, and is called not-broadcast", a.Number, b.Language)
+				}
+			}
+		}
+	}
+}
+
+func TestLostLinesAccuseNobody(t *testing.T) {
+	eachKind(t, sim.Losses(), scenario.Lossy, checkNoFalseFailure)
 }
 
 func TestDroppingAFileAccusesNobody(t *testing.T) {
