@@ -14,6 +14,7 @@ import (
 	"auditor/ingest/internal/content"
 	"auditor/ingest/internal/inventory"
 	"auditor/ingest/internal/policy"
+	"auditor/ingest/internal/sniff"
 	"auditor/ingest/internal/textlog"
 	"auditor/ingest/internal/unpack"
 	"auditor/model/wea"
@@ -26,6 +27,8 @@ type part struct {
 	memo memo
 	// text is set until the times of a text are settled.
 	text *textlog.Reading
+	// summaries are lines that only speak of messages, to be weighed against the other evidence.
+	summaries []textlog.Summary
 	// err is what stopped the reading early.
 	err error
 	// earlier is the known source whose content this one has, or starts with.
@@ -41,6 +44,8 @@ type pass struct {
 	second bool
 	again  []int
 	index  int
+	// inArchive says that the member being read has a name of its own.
+	inArchive bool
 }
 
 func (r *run) readFile(f file) []*part {
@@ -115,11 +120,15 @@ func (p *pass) member(m unpack.Member) {
 	if p.index++; p.second && !slices.Contains(p.again, p.index) {
 		return
 	}
+	if excluded(m.Path, p.Exclude) {
+		return
+	}
 	if m.Err != nil {
 		p.parts = append(p.parts, unreadable(m.Path, "it cannot be unpacked", m.Err))
 		p.parts[len(p.parts)-1].memo.Sum = content.Sum{}
 		return
 	}
+	p.inArchive = m.Path != p.file.path
 	c := content.NewReader(p.ctx, m, p.known.lengths)
 	defer c.Close()
 	// Hashing is much quicker than parsing, and a log that starts like a known one has most often just been compressed.
@@ -152,7 +161,11 @@ func plainly(err error) error {
 // parse decodes one content. Unless it is the whole file, one that is of no known format is not read to its end.
 func (p *pass) parse(path string, c *content.Reader, whole bool) *part {
 	out := &part{src: &wea.Source{Path: path}, ev: &wea.Evidence{}}
-	switch head := c.Head(); {
+	head := c.Head()
+	kind, foreign := sniff.Identify(head)
+	switch {
+	case foreign:
+		p.refuseKind(out, kind, whole)
 	case capture.Sniff(head):
 		out.memo.Capture = capture.Read(c, out.src, out.ev)
 		out.memo.IsCapture = true
@@ -166,6 +179,12 @@ func (p *pass) parse(path string, c *content.Reader, whole bool) *part {
 		out.memo.Layout = p.layoutFor(path, c)
 		if out.text = textlog.Read(c, out.src, out.memo.Layout); out.text.Binary && !whole {
 			return out
+		}
+		out.text.Growing = whole && p.file.regular
+		if out.text.Prose && p.isFound(whole) {
+			out.text = nil
+			passOver(out, "it has no sign of warning traffic, and is no log")
+			break
 		}
 		out.memo.ByName = out.text.ByName
 		if out.memo.ByName {

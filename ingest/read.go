@@ -22,6 +22,8 @@ type Options struct {
 	Zone *time.Location
 	// Year is that in which logs with no year begin.
 	Year int
+	// Exclude are shell patterns for files, folders and members that are not to be read, matched as a policy's are.
+	Exclude []string
 	// Stdin is read for the path "-".
 	Stdin io.Reader
 	// Known is every source that earlier runs returned, with its Edges.
@@ -39,7 +41,7 @@ type Options struct {
 //
 // A missing path or an empty folder is an error that names it. A file that cannot be read is a Source with a Problem.
 func Read(ctx context.Context, paths []string, opt Options) (ev *wea.Evidence, skipped int, err error) {
-	files, err := listFiles(paths)
+	files, err := listFiles(paths, opt.Exclude)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -59,6 +61,7 @@ func Read(ctx context.Context, paths []string, opt Options) (ev *wea.Evidence, s
 	}
 	parts = r.withoutRemoved(parts)
 	r.settleTimes(parts)
+	r.weighSummaries(parts)
 	parts = r.keepNew(parts)
 
 	ev = &wea.Evidence{}

@@ -66,6 +66,7 @@ func (r *run) settleTimes(parts []*part) {
 
 func (r *run) finish(p *part, set stamp.Setting) {
 	p.ev, p.memo.Ends, p.memo.Year = p.text.Finish(set)
+	p.summaries = p.text.Summaries()
 	if p.text = nil; p.memo.NeedsZone && set.Zone != nil {
 		p.memo.Zone = set.Zone.String()
 	}

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"auditor/ingest/internal/unpack"
+	"auditor/model/wea"
 )
 
 const stdinPath = "-"
@@ -21,16 +22,18 @@ type file struct {
 	size int64
 	// regular files can be read twice.
 	regular bool
+	// named files were given outright, not found in a folder.
+	named bool
 	// err is why a file in a folder cannot be read.
 	err error
 }
 
 // listFiles returns the files under the paths, each once, in the order of their names.
-func listFiles(paths []string) ([]file, error) {
+func listFiles(paths, exclude []string) ([]file, error) {
 	var files []file
 	for _, path := range paths {
 		if path == stdinPath {
-			files = append(files, file{path: path})
+			files = append(files, file{path: path, named: true})
 			continue
 		}
 		info, err := os.Stat(path)
@@ -38,7 +41,7 @@ func listFiles(paths []string) ([]file, error) {
 			return nil, describe(path, err)
 		}
 		if !info.IsDir() {
-			files = append(files, file{path: filepath.Clean(path), size: info.Size(), regular: info.Mode().IsRegular()})
+			files = append(files, file{path: filepath.Clean(path), size: info.Size(), regular: info.Mode().IsRegular(), named: true})
 			continue
 		}
 		if isStore(path) {
@@ -53,8 +56,16 @@ func listFiles(paths []string) ([]file, error) {
 		}
 		files = append(files, found...)
 	}
-	slices.SortFunc(files, func(a, b file) int { return cmp.Compare(a.path, b.path) })
+	files = slices.DeleteFunc(files, func(f file) bool { return excluded(f.path, exclude) })
+	if len(files) == 0 && len(paths) > 0 {
+		return nil, errors.New("--exclude leaves no file to read")
+	}
+	slices.SortStableFunc(files, func(a, b file) int { return cmp.Compare(a.path, b.path) })
 	return slices.CompactFunc(files, func(a, b file) bool { return a.path == b.path }), nil
+}
+
+func excluded(path string, patterns []string) bool {
+	return slices.ContainsFunc(patterns, func(pattern string) bool { return pattern != "" && (&wea.Declaration{Match: pattern}).Concerns(path) })
 }
 
 // listFolder follows links, except to a folder that it is already in.

@@ -112,7 +112,7 @@ func (p *auditPage) remarks() {
 	for _, source := range p.Sources {
 		remarks := slices.Clone(source.Notes)
 		switch {
-		case source.Messages > 0:
+		case source.Messages > 0, source.Format == wea.FormatPassedOver:
 		case unreadable[source.ID]:
 			remarks = append(remarks, "No message could be read.")
 		default:

@@ -133,6 +133,7 @@ func takesValue(command *cli.Command, name string) bool {
 func inputFlags(own ...cli.Flag) []cli.Flag {
 	return append(own,
 		&cli.StringSliceFlag{Name: "store", KeepSpace: true, Usage: "the store in `DIR`; give several to take them together"},
+		&cli.StringSliceFlag{Name: "exclude", KeepSpace: true, Usage: "leave out the files and folders that match `PATTERN`, such as '*.bak'; may be repeated"},
 		&cli.StringFlag{Name: "policy", Usage: "the carrier's policy, a TOML `FILE`"},
 		&cli.StringFlag{Name: "cells", Usage: "the cell inventory, a CSV `FILE`"},
 		&cli.StringFlag{Name: "tz", Usage: "the `ZONE` of log times that name none, such as America/Chicago", DefaultText: "UTC"},

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -50,7 +51,12 @@ func (in *input) readFlags(c *cli.Context, paths []string) (err error) {
 		return usage(c, "--store is empty")
 	}
 	in.paths, in.cellsFlag, in.policy = paths, c.String("cells"), wea.DefaultPolicy()
-	in.options = ingest.Options{Year: c.Int("year"), Stdin: os.Stdin}
+	in.options = ingest.Options{Year: c.Int("year"), Stdin: os.Stdin, Exclude: c.StringSlice("exclude")}
+	for _, pattern := range in.options.Exclude {
+		if _, err := filepath.Match(pattern, ""); err != nil {
+			return usage(c, "--exclude is %q, which is not a shell pattern", pattern)
+		}
+	}
 	if year := in.options.Year; c.IsSet("year") && (year < 1990 || year > 2200) {
 		return usage(c, "--year is %d, and must be a year in full, such as 2026", year)
 	}
@@ -225,7 +231,11 @@ func (in *input) requireMessages(held int) error {
 	var lines strings.Builder
 	for _, source := range in.sources[:min(len(in.sources), most)] {
 		if !slices.ContainsFunc(in.problems, func(p wea.Problem) bool { return p.Source == source }) {
-			lines.WriteString("\n  " + reports.Printable(strings.Join(append([]string{source.Path + ": readable, with no warning message in it."}, source.Notes...), " ")))
+			verdict := ": readable, with no warning message in it."
+			if source.Format == wea.FormatPassedOver {
+				verdict = ":"
+			}
+			lines.WriteString("\n  " + reports.Printable(strings.Join(append([]string{source.Path + verdict}, source.Notes...), " ")))
 		}
 	}
 	if len(in.sources) > most {

@@ -133,6 +133,8 @@ func withMessages(c *cli.Context, withContext bool, use func(*wea.Evidence, *wea
 		return err
 	}
 	ev.Settle()
+	// Nothing is judged here, so a message with no time is no loss.
+	ev.Problems = slices.DeleteFunc(ev.Problems, func(p wea.Problem) bool { return p.Untimed })
 	e.noteProblems(ev)
 	var extent wea.Span
 	for _, source := range ev.Sources {

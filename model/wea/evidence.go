@@ -40,6 +40,9 @@ type Source struct {
 	successor *Source
 }
 
+// FormatPassedOver is the Format of a file that was found in a folder and is no evidence, such as a README.
+const FormatPassedOver = "passed-over"
+
 // Current is the latest source to supersede this one, or itself. It is known once the evidence is settled.
 func (s *Source) Current() *Source {
 	for s.successor != nil {
@@ -106,6 +109,8 @@ type Problem struct {
 	Time  time.Time // zero when unknown
 	Cause string
 	Edge  Edge
+	// Untimed says that messages were read whole, and lack only a time. A store does not keep it.
+	Untimed bool
 }
 
 // Error names the file, the place and the cause.

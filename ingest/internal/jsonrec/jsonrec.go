@@ -27,6 +27,7 @@ type Field struct {
 	Parent, Name string
 	Value        []byte // unescaped; empty for null
 	Depth        int
+	Null         bool
 }
 
 // Lines gives a text a line at a time, and a long line in pieces.
@@ -152,12 +153,13 @@ func (r *reader) value(parent, name string, depth int) error {
 	}
 	from := len(r.text)
 	var err error
+	null := false
 	if c == '"' {
 		err = r.quoted()
 	} else {
-		err = r.literal()
+		null, err = r.literal()
 	}
-	r.fields = append(r.fields, Field{parent, name, r.text[from:len(r.text):len(r.text)], depth})
+	r.fields = append(r.fields, Field{parent, name, r.text[from:len(r.text):len(r.text)], depth, null})
 	return err
 }
 
@@ -247,12 +249,12 @@ func (r *reader) array(parent, name string, depth int) error {
 }
 
 // literal reads a number or a word.
-func (r *reader) literal() error {
+func (r *reader) literal() (null bool, err error) {
 	from := len(r.text)
 	for {
 		n := bytes.IndexAny(r.rest, ",]} \t\"{[:")
 		if n == 0 && len(r.text) == from {
-			return r.unexpected(r.rest[0])
+			return false, r.unexpected(r.rest[0])
 		}
 		if n >= 0 || !r.more {
 			if n < 0 {
@@ -263,13 +265,13 @@ func (r *reader) literal() error {
 			break
 		}
 		if r.text = append(r.text, r.rest...); len(r.text) > MaxRecord || !r.nextLine() {
-			return errTooLong
+			return false, errTooLong
 		}
 	}
 	if string(r.text[from:]) == "null" {
-		r.text = r.text[:from]
+		r.text, null = r.text[:from], true
 	}
-	return nil
+	return null, nil
 }
 
 // quoted appends a string to the text. A string cannot run past its line.
@@ -353,6 +355,9 @@ func Unescape(dst, b []byte) []byte {
 
 func appendCoded(dst, b []byte) ([]byte, int) {
 	if v, ok := coded(b, 'x', 2); ok {
+		return append(dst, byte(v)), 4
+	}
+	if v, err := strconv.ParseUint(string(b[1:min(len(b), 4)]), 8, 8); err == nil && len(b) >= 4 {
 		return append(dst, byte(v)), 4
 	}
 	r, ok := coded(b, 'u', 4)

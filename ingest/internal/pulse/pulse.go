@@ -98,6 +98,8 @@ func (l *Log) Finish(src *wea.Source, instant func(time.Time) time.Time, prompts
 				run.To, run.Count = b.To, run.Count+b.count
 				continue
 			}
+			// A timer that had yet to beat may not have been running.
+			hole.Lost = hole.Lost && 2*bursts[i-1].To.Sub(bursts[0].From) >= rhythm
 			holes = append(holes, hole)
 		}
 		signs = append(signs, wea.Sign{Ref: wea.Ref{Source: src, Line: b.firstLine}, Span: b.Span, Kind: wea.Lines, Count: b.count, Rhythm: rhythm})

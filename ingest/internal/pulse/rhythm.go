@@ -33,7 +33,7 @@ func silence(src *wea.Source, before, after *burst, rhythm time.Duration) (wea.H
 	}
 	return wea.Hole{
 		Ref:  wea.Ref{Source: src, Line: before.lastLine},
-		Span: wea.Span{From: before.To, To: after.From},
+		Span: wea.Span{From: before.To.Add(time.Microsecond), To: after.From.Add(-time.Microsecond)},
 		Lost: gap > rhythm+max(rhythm*3/2, reported),
 		Cause: fmt.Sprintf("the log has no line for %v, though it otherwise has one at least every %v",
 			gap.Round(time.Second), rhythm.Round(time.Second)),

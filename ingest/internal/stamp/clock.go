@@ -178,3 +178,6 @@ func (c *Clock) any(is func(*stretch) bool) bool {
 	}
 	return false
 }
+
+// Count is the number of stamps seen.
+func (c *Clock) Count() int { return c.count }

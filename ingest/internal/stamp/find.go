@@ -81,12 +81,7 @@ func layoutOf(line []byte, s *Stamp) (Layout, bool) {
 	if name, _, ok := bytes.Cut(line, []byte(": ")); ok && httpDates[string(bytes.ToLower(name))] {
 		return Layout{}, false
 	}
-	_, to := search(line, s, func(b []byte) int {
-		if n := parse(b, s); n > 0 && s.form != formEpoch && s.form != formClock && s.step <= time.Second {
-			return n
-		}
-		return 0
-	})
+	_, to := Within(line, s)
 	return Layout{form: s.form, inner: true}, to > 0
 }
 
@@ -100,8 +95,7 @@ func (l *Layout) Find(line []byte, strict bool, s *Stamp) (from, to int) {
 	}
 	from = lead(line)
 	if n := parse(line[from:], s); n > 0 {
-		sure := s.form != formEpoch && s.form != formClock && s.step <= time.Second
-		if s.form == l.form && (!strict || s.step <= time.Second) || sure && !strict {
+		if s.form == l.form && (!strict || s.step <= time.Second) || s.isSure() && !strict {
 			return from, from + n
 		}
 	}
@@ -276,3 +270,9 @@ func DateInName(file string) time.Time {
 	}
 	return time.Time{}
 }
+
+// Keyed reports whether the stamps follow a key, wherever that stands in a line.
+func (l *Layout) Keyed() bool { return l.key != "" }
+
+// Patterned reports whether the policy has said where in a line the stamp is.
+func (l *Layout) Patterned() bool { return l.pattern != nil }

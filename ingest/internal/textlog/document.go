@@ -3,9 +3,13 @@ package textlog
 import (
 	"bytes"
 	"fmt"
+	"regexp"
 	"slices"
+	"strconv"
 	"time"
+	"unicode/utf8"
 
+	"auditor/ingest/internal/blob"
 	"auditor/ingest/internal/stamp"
 	"auditor/ingest/internal/xmlmsg"
 	"auditor/model/wea"
@@ -38,6 +42,12 @@ type document struct {
 	chunked bool
 	// glued says that its next line is the rest of its last.
 	glued bool
+	// first and end are its lines so far, and ordinal its place among the documents of its record.
+	first, end      uint32
+	pieces, ordinal int
+	// intro is the shape of the words that brought it in, and late says that they were on a line with no stamp.
+	intro string
+	late  bool
 }
 
 var declaration = []byte("<?xml")
@@ -84,6 +94,10 @@ func (r *reader) openDocument(line uint32, before, text []byte, escapes escapes,
 		declared: bytes.HasPrefix(text, declaration),
 	}
 	r.rec.documents++
+	d.first, d.ordinal, d.intro, d.late = line, r.rec.documents, r.rec.intro, r.rec.late
+	if r.rec.late = false; !d.late {
+		d.intro = shape(r.rec.words)
+	}
 	r.open = append(r.open, d)
 	r.feed(d, line, text)
 }
@@ -110,16 +124,43 @@ func (r *reader) introduced(before []byte) bool {
 func (r *reader) extend(d *document, line uint32, text []byte) {
 	if !d.chunked && !d.glued {
 		d.text = append(d.text, '\n')
+	} else {
+		text = d.rejoin(text)
 	}
 	d.glued = false
+	if d.escapes == 0 && d.chunked {
+		// The markup of the first piece may have been too little to show them.
+		d.escapes = escapes(r.outermost(slices.Concat(declaration, text), 0))
+	}
 	r.feed(d, line, r.apply(d.escapes, text))
+}
+
+var halfEscape = regexp.MustCompile(`(#0?1?|\\(u[0-9a-fA-F]{0,3}|x[0-9a-fA-F]?)?|%[0-9A-F]?)$`)
+
+// rejoin moves to the front of a document's next piece the half of an escape or a character that the last one ended in.
+func (d *document) rejoin(text []byte) []byte {
+	tail := d.text[max(0, len(d.text)-8):]
+	if half := halfEscape.Find(tail); half != nil {
+		text, d.text = slices.Concat(half, text), d.text[:len(d.text)-len(half)]
+	} else if len(tail) > 0 && tail[len(tail)-1] >= utf8.RuneSelf {
+		// Each half was read as Windows-1252.
+		from := bytes.LastIndexFunc(d.text, func(r rune) bool { return r < utf8.RuneSelf }) + 1
+		to := max(0, bytes.IndexFunc(text, func(r rune) bool { return r < utf8.RuneSelf }))
+		whole := blob.DecodeAgain(string(d.text[from:]) + string(text[:to]))
+		text, d.text = append([]byte(whole), text[to:]...), d.text[:from]
+	}
+	return text
 }
 
 // feed adds text, reads the document if that ends it, and goes on with whatever follows.
 func (r *reader) feed(d *document, line uint32, text []byte) {
 	const wrappedTag = 96
 	searched := max(1, len(d.text)-wrappedTag)
+	d.end, d.pieces = r.lastLine(), d.pieces+1
 	if d.link == 0 {
+		if half := bytes.LastIndexByte(d.text, '<'); d.chunked && half >= 0 && bytes.IndexByte(d.text[half:], '>') < 0 {
+			text, d.text = slices.Concat(d.text[half:], text), d.text[:half]
+		}
 		start, link := xmlmsg.Start(text)
 		if start < 0 {
 			r.prolog(d, line, text)
@@ -165,6 +206,9 @@ func (r *reader) after(line uint32, rest []byte, escapes escapes) {
 	for len(r.rest) > 0 {
 		rest, r.rest = r.rest, nil
 		if at := opening(rest); at >= 0 {
+			if _, to := stamp.Within(rest[:at], &r.stamp); to > 0 && r.src.Format == formatLog {
+				r.begin(line, r.draft(line))
+			}
 			if words := rest[:at]; r.peers.in(words) != (peers{}) {
 				r.rec.words, r.rec.request = append(r.rec.words[:0], words...), false
 			}
@@ -206,9 +250,16 @@ func (r *reader) cut(d *document, edge wea.Edge) {
 	r.refuse(d, edge, cause)
 }
 
+func (r *reader) cutAll(edge wea.Edge) {
+	for len(r.open) > 0 {
+		r.cut(r.open[0], edge)
+	}
+}
+
 func (r *reader) refuse(d *document, edge wea.Edge, cause string) {
 	r.documents++
 	r.close(d)
+	r.net.claim(d.first, d.end)
 	r.lost(d.place.Line, d.place.Time, d.link, edge, cause)
 }
 
@@ -218,7 +269,11 @@ func (r *reader) emit(d *document, text string) {
 		r.refuse(d, wea.Head, fmt.Sprintf("a %s message comes before the first time stamp, so its time is unknown", d.link.Title()))
 		return
 	}
-	if err := xmlmsg.Parse(text, d.place, &r.ev); err != nil {
+	if mark := xmlmsg.Elision(text); mark != "" {
+		r.refuse(d, 0, fmt.Sprintf("the logger left out part of a %s message (%q): raise its limit on the length of a record", d.link.Title(), mark))
+		return
+	}
+	if err := xmlmsg.Parse(blob.Unescape(text), d.place, &r.ev); err != nil {
 		r.refuse(d, 0, err.Error())
 		return
 	}
@@ -230,16 +285,34 @@ func (r *reader) emit(d *document, text string) {
 	r.close(d)
 	r.rec.messages++
 	r.in.spliced(text)
+	r.net.claim(d.first, d.end)
 	switch d.link {
 	case wea.ProtocolCMAC:
 		m := r.ev.CMAC[len(r.ev.CMAC)-1]
 		r.direct(d, &m.Record, m.Type, m.Number, m.Referenced, false)
 		r.retrievals.expect(m)
+		r.noteDoubts(d, &m.Record)
+		decodeAgain(m)
 	case wea.ProtocolCBEM:
 		m := r.ev.CBEM[len(r.ev.CBEM)-1]
 		r.direct(d, &m.Record, m.Type, m.Number, m.Referenced, true)
+		r.noteDoubts(d, &m.Record)
 	default:
 		r.supplement(d)
+	}
+}
+
+// decodeAgain mends a text that the log encoded twice, where its declared length proves that.
+func decodeAgain(m *wea.CMAC) {
+	mend := func(text *string, declared string) {
+		if once := blob.DecodeAgain(*text); once != *text && strconv.Itoa(utf8.RuneCountInString(once)) == declared {
+			*text = once
+		}
+	}
+	for i := 0; m.Info != nil && i < len(m.Info.Texts); i++ {
+		t := &m.Info.Texts[i]
+		mend(&t.Short, t.ShortLength)
+		mend(&t.Long, t.LongLength)
 	}
 }
 
@@ -274,7 +347,9 @@ func (r *reader) orphan(line uint32, text []byte) {
 	var edge wea.Edge
 	if r.documents == 0 && r.ev.Messages() == 0 && r.in.headEnds() {
 		edge = wea.Head
+		r.claim(0)
 	}
+	r.claim(r.rec.line)
 	r.documents++
 	r.lost(line, r.rec.time, link, edge, fmt.Sprintf("the start of a %s message is missing", link.Title()))
 }

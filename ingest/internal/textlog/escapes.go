@@ -104,8 +104,10 @@ func (r *reader) outermost(text []byte, undone escapes) escape {
 	}
 	xml := text[at:]
 	switch {
-	case slashes && containsAny(xml, `=\"`, `=\\\"`, `>\n`, `>\r`, `>\\n`, `<\/`, `\u003e`),
+	case slashes && containsAny(xml, `=\"`, `=\\\"`, `>\n`, `>\r`, `>\\n`, `<\/`, `\u003e`, `=\x22`, `>\x0A`, `>\x0a`, `>\x0D`, `>\x0d`, `=\'`, `>\t`),
 		slashes && undone == 0 && (isQuoted(text[:at]) || containsAny(xml, `\u00`, `\u201`, `\xc3`, `\xe2`)):
+		return backslashes
+	case slashes && containsAny(xml, `>\012`, `>\015`):
 		return backslashes
 	case hashes && containsAny(xml, ">#01") || hashes && undone == 0 && r.syslog && containsAny(xml, "#012", "#011"):
 		return octal

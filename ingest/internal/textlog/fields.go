@@ -2,11 +2,14 @@ package textlog
 
 import (
 	"bytes"
-	"encoding/base64"
+	"cmp"
+	"encoding/hex"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
+	"auditor/ingest/internal/blob"
 	"auditor/ingest/internal/jsonrec"
 	"auditor/ingest/internal/pwsrow"
 	"auditor/ingest/internal/stamp"
@@ -23,6 +26,8 @@ type name struct {
 	// rank says how surely the field is the record's time; zero is not by its name.
 	rank int
 	zone *time.Location
+	// answers says that as a time it is that of the answer, in a row for a whole exchange.
+	answers bool
 }
 
 // The ranks of the fields that may hold a record's time.
@@ -37,11 +42,25 @@ const (
 var timeRanks = table.Spellings(map[int]string{
 	rankBest: "timestamp time ts datetime eventtime logtime receivedtime receipttime sourcerealtimetimestamp frametimeepoch frametime",
 	rankUsual: `date t when received receivedat logged loggedat realtimetimestamp timegenerated timeunixnano timemillis epoch
-		utc fecha hora fechayhora asctime created createdat timereported dateandtime`,
-	rankForeign: "uptime monotonictimestamp timezone timeout timetaken responsetime requesttime elapsedtime runtime maximumwaittime",
+		utc fecha hora fechayhora asctime created createdat timereported dateandtime epochsecond epochseconds requesttime`,
+	rankForeign: "uptime monotonictimestamp timezone timeout timetaken elapsedtime runtime maximumwaittime",
 })
 
 var zoneFields = table.Spellings(map[bool]string{true: "timezone tz zone utcoffset"})
+
+// named is nameOf for the names that every record repeats.
+func (r *reader) named(parent, written string) *name {
+	s := &r.structure
+	if s.names == nil || len(s.names) > maxNoted {
+		s.names = map[[2]string]*name{}
+	}
+	n := s.names[[2]string{parent, written}]
+	if n == nil {
+		n = r.nameOf(parent, written)
+		s.names[[2]string{parent, written}] = n
+	}
+	return n
+}
 
 func (r *reader) nameOf(parent, written string) *name {
 	n := &name{}
@@ -58,9 +77,15 @@ func (r *reader) nameOf(parent, written string) *name {
 	case r.timeField != "" && (n.key == r.timeField || strings.HasSuffix(r.timeField, n.full) && above != ""):
 		n.rank = rankGiven
 	case n.rank != 0:
-	case has("expire", "sent", "index", "ingest", "observed", "check", "start", "duration", "export"):
+	case has("expire", "index", "ingest", "observed", "check", "duration", "export", "cmacsent", "capsent", "cbemstart"):
 		n.rank = rankForeign
-	case has("time", "date", "stamp") && !has("update", "validate"):
+	case has("respon", "reply", "replied", "answer", "acked", "acktime", "ackat", "acknowledg", "complet"):
+		n.answers = true
+	case has("sent", "start"):
+		// It may be the message's own, so any other time comes first.
+	case n.key == "seconds" && timeRanks[above] > 0:
+		n.rank = timeRanks[above]
+	case has("time", "date", "stamp") && !has("update", "validate"), strings.HasSuffix(written, "_at") && !has("update", "modif"):
 		n.rank = rankLikely
 	}
 	return n
@@ -83,6 +108,12 @@ type structure struct {
 	payload *name
 	// partial says that the last payload was part of a line.
 	partial bool
+	// records counts them all, and opaque those that hold only encoded data of no known kind.
+	records, opaque int
+	firstOpaque     uint32
+	toldOfTime      bool
+	// shipped is the stamp of the line that a record came in, while that is being read.
+	shipped *stamp.Stamp
 }
 
 // empty reports whether a source with no record at all is still an export of a known kind.
@@ -96,7 +127,7 @@ func (r *reader) timeOf(fields []field) (found, bad *field) {
 	for i := range fields {
 		f := &fields[i]
 		if f.rank < 0 || len(f.value) == 0 || len(f.value) > 80 || found != nil && (f.rank < found.rank && found.rank == rankGiven ||
-			f.depth > found.depth && f.rank < rankGiven && found.rank > 0 || f.depth == found.depth && f.rank <= found.rank || f.rank == 0) {
+			f.depth > found.depth && f.rank < rankGiven && found.rank > 0 || f.depth == found.depth && f.rank <= found.rank || f.rank == 0) && !found.answers {
 			continue
 		}
 		if r.readTime(f, fields, &s) {
@@ -111,6 +142,10 @@ func (r *reader) timeOf(fields []field) (found, bad *field) {
 	for i := range fields {
 		if zoneFields[fields[i].key] {
 			r.stamp.In(r.zoneNamed(fields[i].value))
+		}
+		if key := fields[i].key; (key == "nanoofsecond" || key == "nanos") && r.stamp.IsNumber() {
+			nanoseconds, _ := strconv.ParseInt(string(fields[i].value), 10, 64)
+			r.stamp.Refine(nanoseconds)
 		}
 	}
 	r.stamp.In(found.zone)
@@ -149,30 +184,55 @@ func (r *reader) readTime(f *field, fields []field, s *stamp.Stamp) bool {
 	if whole {
 		return r.format.Whole(f.value, s)
 	}
-	return r.format == "" && f.rank >= rankUsual && stamp.Number(f.value, s)
+	return r.format == "" && f.rank >= rankLikely && stamp.Number(f.value, s)
 }
 
 // fieldRecord takes one record in fields. raw gives its text.
 func (r *reader) fieldRecord(line uint32, fields []field, raw func() []byte) {
+	r.structure.records++
 	timeField, bad := r.timeOf(fields)
 	payloads := r.payloads(fields, timeField)
-	var at time.Time
-	switch {
-	case timeField != nil:
-		at = r.draft(line)
-	case len(payloads) > 0 && r.stampedPayload(payloads[0].value):
-		at = r.draft(line)
-	case r.src.Format == formatLog:
-		at = r.rec.time
+	if len(payloads) == 1 && len(r.open) == 0 && isObject(bytes.TrimSpace(payloads[0].value)) && timeField != nil &&
+		r.shippedRecord(line, bytes.TrimSpace(payloads[0].value)) {
+		return
 	}
+	at := r.recordTime(line, timeField, payloads)
 	before := r.ev.Messages()
 	others := r.otherWords(fields, payloads, timeField)
-	if !r.decodedRow(line, at, fields, payloads, raw) {
-		r.payloadEntries(line, at, payloads, others)
+	if !r.mappedRecord(line, at, fields) && !r.decodedRow(line, at, fields, payloads, raw) {
+		r.payloadEntries(line, at, payloads, others, fields)
+		r.noteOpaque(line, payloads)
 	}
-	if at.IsZero() && bad != nil && r.ev.Messages() > before {
+	if at.IsZero() && bad != nil && r.ev.Messages() > before && !r.structure.toldOfTime {
+		r.structure.toldOfTime = true
 		r.problem(line, at, 0, "%s is %q, which is no known form of time; time_format in the policy describes one", bad.key, bad.value)
 	}
+}
+
+// recordTime prefers the stamp that the application wrote into its text to the one that was added on the way.
+func (r *reader) recordTime(line uint32, timeField *field, payloads []*field) time.Time {
+	var own stamp.Stamp
+	switch shipped := r.structure.shipped; {
+	case timeField == nil && len(payloads) > 0 && r.stampedPayload(payloads[0].value):
+	case timeField == nil && shipped != nil:
+		r.stamp = *shipped
+	case timeField == nil && r.src.Format == formatLog:
+		return r.rec.time
+	case timeField == nil:
+		return time.Time{}
+	case timeField.rank == rankGiven:
+	case shipped != nil:
+		own, r.stamp = r.stamp, *shipped
+		r.relay.Choose(&r.stamp, &own)
+	case len(payloads) == 0:
+	case stamp.Own(payloads[0].value, &own) > 0:
+		r.relay.Choose(&r.stamp, &own)
+		r.relayed = true
+	case r.relayed && len(r.open) > 0:
+		// A further line of the record has only the shipper's stamp.
+		return r.open[len(r.open)-1].last
+	}
+	return r.draft(line)
 }
 
 func (r *reader) stampedPayload(text []byte) bool {
@@ -180,8 +240,18 @@ func (r *reader) stampedPayload(text []byte) bool {
 	return to > 0
 }
 
+// noteOpaque counts a record whose text is nothing but encoded data that gave no message.
+func (r *reader) noteOpaque(line uint32, payloads []*field) {
+	const shortest = 128
+	if s := &r.structure; len(payloads) > 0 && len(payloads[0].value) >= shortest && r.rec.messages == 0 && blob.Bytes(payloads[0].value) != nil {
+		if s.opaque++; s.firstOpaque == 0 {
+			s.firstOpaque = line
+		}
+	}
+}
+
 // payloadEntries reads the fields that hold a record's text. A container's log has a line, or a part of one, in each.
-func (r *reader) payloadEntries(line uint32, at time.Time, payloads []*field, others []byte) {
+func (r *reader) payloadEntries(line uint32, at time.Time, payloads []*field, others []byte, fields []field) {
 	if len(payloads) == 0 {
 		r.begin(line, at)
 		return
@@ -194,12 +264,27 @@ func (r *reader) payloadEntries(line uint32, at time.Time, payloads []*field, ot
 	r.structure.partial = first.key == "log" && len(text) == len(first.value) && len(text) >= 1024
 	r.entry(line, at, text, others)
 	for _, f := range payloads[1:] {
+		if r.answerTime(fields) {
+			r.rec.time = r.draft(line)
+		}
 		r.scan(line, f.value, nil)
 	}
-	if r.structure.payload = first.name; len(r.open) > 0 && bytes.IndexByte(text, '\n') >= 0 && !r.structure.partial {
+	if r.structure.payload = first.name; len(r.open) > 0 && bytes.Count(text, []byte("\n")) > 0 && !r.structure.partial && !r.open[len(r.open)-1].chunked {
 		// It had all its lines in this record.
 		r.open[len(r.open)-1].plain = true
 	}
+}
+
+// answerTime finds the time of the answer in a row for a whole exchange, and leaves it in r.stamp.
+func (r *reader) answerTime(fields []field) bool {
+	own, _ := r.timeOf(fields)
+	for i := range fields {
+		if f := &fields[i]; f != own && (f.answers || f.key == "") && r.format.Whole(f.value, &r.stamp) && r.stamp.HasDate() && own != nil {
+			r.stamp.In(cmp.Or(f.zone, own.zone))
+			return true
+		}
+	}
+	return false
 }
 
 // payloads are the fields with whole documents, each once; failing those the one with most XML, or the longest.
@@ -212,7 +297,7 @@ func (r *reader) payloads(fields []field, timeField *field) []*field {
 		if len(r.open) > 0 && f.name == r.structure.payload {
 			return []*field{f}
 		}
-		f.value = unbase64(f.value)
+		f.value = decoded(f.value)
 		if len(f.value) > 16 && (bytes.IndexByte(f.value, '<') >= 0 || containsAny(f.value, "&lt;", "%3C", `\u003c`)) {
 			marked = append(marked, f)
 		}
@@ -255,12 +340,18 @@ func isAnswer(text []byte) int {
 	return 0
 }
 
-// unbase64 decodes a value that is a document in base 64, as the exports of queues have.
-func unbase64(value []byte) []byte {
-	if len(value) > 40 && value[0] == 'P' && containsAny(value[:6], "PD94bW", "PENNQ", "PENCR") {
-		if plain, err := base64.StdEncoding.AppendDecode(nil, value); err == nil {
-			return plain
-		}
+// decoded gives the text of a value that is a document in hex or base 64, as databases and queues keep them, and the hex
+// of one that is a binary message.
+func decoded(value []byte) []byte {
+	b := blob.Bytes(value)
+	if b == nil {
+		return value
+	}
+	if guess(b) != 0 {
+		return hex.AppendEncode(nil, b)
+	}
+	if text := blob.Text(b); markup(text) >= 0 || isObject(text) {
+		return text
 	}
 	return value
 }
@@ -313,7 +404,7 @@ func (r *reader) decodedRow(line uint32, at time.Time, fields []field, payloads 
 	}
 	r.flushHex(0)
 	r.begin(line, at)
-	if err != nil {
+	if r.claim(line); err != nil {
 		r.lost(line, at, 0, 0, err.Error())
 		return true
 	}

@@ -2,6 +2,7 @@ package textlog
 
 import (
 	"fmt"
+	"math"
 	"path"
 	"path/filepath"
 	"slices"
@@ -61,10 +62,10 @@ func (g *Reading) Finish(set stamp.Setting) (ev *wea.Evidence, ends Ends, year i
 	out := g.clock.Settle(set, g.witnesses())
 	src.First, src.Last, src.Resolution = out.Span.From, out.Span.To, g.clock.Resolution()
 	src.Notes = slices.Concat(out.Notes, g.notes)
-	untimed := 0
+	untimed, first := 0, uint32(math.MaxUint32)
 	messages.Each(ev, func(rec messages.Message) {
 		if rec.Time = g.clock.Time(rec.Time); rec.Time.IsZero() {
-			untimed++
+			untimed, first = untimed+1, min(first, rec.Line)
 		}
 	})
 	doubts, note := g.clock.Doubts()
@@ -75,12 +76,20 @@ func (g *Reading) Finish(set stamp.Setting) (ev *wea.Evidence, ends Ends, year i
 		ev.Problems[i].Time = g.clock.Time(ev.Problems[i].Time)
 	}
 	g.placeHoles(doubts)
+	g.haul()
+	g.checkStamps()
+	g.checkMarkup()
+	g.checkShare()
 	signs, silences := g.pulse.Finish(src, g.clock.Time, prompts(ev))
 	ev.Signs, ev.Holes = signs, append(ev.Holes, silences...)
+	g.checkSent()
 	if out.Problem != "" && ev.Messages() > 0 {
-		ev.Problems = append(ev.Problems, wea.Problem{Ref: wea.Ref{Source: src}, Cause: out.Problem})
+		g.refuseAt(0, time.Time{}, out.Problem)
+	} else if untimed > 0 {
+		g.refuseUntimed(untimed, first)
 	}
-	g.describe(untimed)
+	g.leaveUnfinished()
+	g.describe()
 	return ev, g.ends, out.Year
 }
 
@@ -133,7 +142,7 @@ func (g *Reading) placeHoles(doubts []wea.Span) {
 	g.ev.Holes = holes
 }
 
-func (g *Reading) describe(untimed int) {
+func (g *Reading) describe() {
 	src, ev := g.src, &g.ev
 	g.links[wea.ProtocolCMAC] = g.links[wea.ProtocolCMAC] || len(ev.CMAC)+len(ev.Supplements) > 0
 	g.links[wea.ProtocolCBEM] = g.links[wea.ProtocolCBEM] || len(ev.CBEM) > 0
@@ -148,14 +157,52 @@ func (g *Reading) describe(untimed int) {
 	if g.ByName {
 		src.Folder = path.Dir(filepath.ToSlash(src.Path))
 	}
+}
+
+func (g *Reading) refuseUntimed(untimed int, first uint32) {
+	const how = "; if it has time stamps, time_pattern, time_format or time_field in the policy describe them"
+	cause := fmt.Sprintf("%d of its messages have no time, so they can be decoded but not audited", untimed)
 	switch {
-	case untimed == 0:
 	case g.ByName:
-		src.Notes = append(src.Notes, "Its name holds no time, so its message has no time of receipt: it can be decoded but not audited.")
-	case untimed == ev.Messages():
-		src.Notes = append(src.Notes, "Its messages have no time: they can be decoded but not audited. "+
-			"If it has time stamps, time_pattern and time_format in the policy describe them.")
-	default:
-		src.Notes = append(src.Notes, fmt.Sprintf("%d of its messages have no time: they can be decoded but not audited.", untimed))
+		cause = "its name holds no time, so its message has no time of receipt, and can be decoded but not audited: " +
+			"name it as in 20270203T040506Z.xml"
+	case untimed == g.ev.Messages():
+		cause = "its messages have no time, so they can be decoded but not audited" + how
+		g.src.First, g.src.Last, g.ev.Holes, g.ev.Signs = time.Time{}, time.Time{}, nil, nil
+	case untimed == 1:
+		cause = "a message has no time, so it can be decoded but not audited"
+	}
+	if len(g.ev.PWS) > 0 && untimed < g.ev.Messages() {
+		g.holesAroundUntimed()
+	}
+	g.ev.Problems = append(g.ev.Problems, wea.Problem{Ref: wea.Ref{Source: g.src, Line: first}, Cause: cause, Untimed: true})
+}
+
+// holesAroundUntimed gives up the time from the last message before each that has none to the first after it.
+func (g *Reading) holesAroundUntimed() {
+	last, line := g.src.First, uint32(0)
+	for _, m := range g.ev.PWS {
+		switch {
+		case m.Time.IsZero():
+			line = m.Line
+			continue
+		case line > 0:
+			g.addHole(line, wea.Span{}.Including(last).Including(m.Time), 0, "a message there has no time")
+		}
+		last, line = m.Time, 0
+	}
+	if line > 0 {
+		g.addHole(line, wea.Span{From: last, To: g.src.Last}, 0, "a message there has no time")
+	}
+}
+
+// leaveUnfinished does not hold against a log the line that its writer has yet to end. Its hole stays.
+func (g *Reading) leaveUnfinished() {
+	n := len(g.ev.Problems)
+	if g.Growing && g.unfinished {
+		g.ev.Problems = slices.DeleteFunc(g.ev.Problems, func(p wea.Problem) bool { return p.Edge == wea.Tail })
+	}
+	if len(g.ev.Problems) < n {
+		g.src.Notes = append(g.src.Notes, "Its last line is unfinished, and is left until the rest of it comes, in this file or the next.")
 	}
 }

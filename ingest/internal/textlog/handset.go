@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"auditor/ingest/internal/air"
 	"auditor/ingest/internal/pwsrow"
@@ -38,6 +39,8 @@ type report struct {
 type textPages struct {
 	wea.PWS
 	next, total int
+	// open says that the last page may go on in another line.
+	open bool
 }
 
 type logcat struct {
@@ -54,18 +57,21 @@ func (r *reader) readHandset(line uint32, words []byte) bool {
 	h := &r.handset
 	if i := bytes.Index(words, []byte(logcatStart+"geo")); i >= 0 {
 		h.logcat = &logcat{r.place(line), bytes.Clone(words[:i]), bytes.Clone(words[i:])}
+		r.claim(line)
 		r.endLogcat(false)
 		return true
 	}
 	if h.report == nil && !bytes.Contains(words, []byte("+CBM:")) {
 		return false
 	}
+	r.claim(line)
 	// ModemManager spells out the line endings.
 	for text := range strings.Lines(strings.NewReplacer("<CR>", "", "<LF>", "\n", `\r`, "", `\n`, "\n").Replace(string(words))) {
 		before, after, isReport := strings.Cut(strings.TrimRight(text, "\r\n"), "+CBM:")
 		switch {
 		case isReport:
 			r.dropReport()
+			r.endPage()
 			h.report = &report{place: r.place(line), prefix: []byte(before)}
 			for value := range strings.SplitSeq(after, ",") {
 				n, _ := strconv.Atoi(strings.Trim(value, ` '"`))
@@ -73,6 +79,8 @@ func (r *reader) readHandset(line uint32, words []byte) bool {
 			}
 		case h.report != nil && strings.TrimSpace(before) != "":
 			r.page([]byte(before))
+		default:
+			r.continuesPage(time.Time{}, []byte(before))
 		}
 	}
 	return true
@@ -126,11 +134,53 @@ func (r *reader) textPage(rep *report, text string) {
 	}
 	p := h.pages
 	p.Record, p.next = rep.place, page+1
-	p.Warning.Text += text
+	p.Warning.Text += pageText(wea.DCS(v[2]), text)
 	p.Warning.Pages++
-	p.Raw = append(p.Raw, text...)
-	if page >= total {
-		r.flushPages()
+	p.Raw, p.open = append(p.Raw, text...), true
+}
+
+// pageText reads a page that text mode gives in hex, as it does those in UCS-2 or 8 bits, and all of them once the
+// modem's own character set is UCS2 (TS 27.005 3.1).
+func pageText(dcs wea.DCS, text string) string {
+	octets, err := hex.DecodeString(strings.Trim(text, `" `))
+	switch sample, _ := dcs.DecodePage([]byte("\x00a\x00a\x00a")); {
+	case err != nil || len(octets) < 4:
+		return text
+	case strings.HasSuffix(sample, "aa"):
+	case bytes.Count(octets, []byte{0})*3 >= len(octets):
+		dcs = plainUCS2
+	default:
+		return text
+	}
+	text, _ = dcs.DecodePage(octets)
+	return text
+}
+
+const plainUCS2 wea.DCS = 0x48
+
+var modemResult = regexp.MustCompile(`^(OK|ERROR|RING|NO CARRIER|AT[+&A-Z]\S*|[+^#$%][A-Z]{3,}(:.*)?)$`)
+
+// continuesPage takes a further line of a page in text mode, which the modem prints with its line breaks as they are.
+func (r *reader) continuesPage(at time.Time, text []byte) bool {
+	const pageLength = 93
+	p := r.handset.pages
+	if p == nil || !p.open {
+		return false
+	}
+	if !at.IsZero() || len(bytes.TrimSpace(text)) == 0 || modemResult.Match(text) || utf8.RuneCount(p.Raw)+utf8.RuneCount(text) > pageLength*int(p.Warning.Pages) {
+		r.endPage()
+		return false
+	}
+	p.Warning.Text += "\n" + string(text)
+	p.Raw = append(append(p.Raw, '\n'), text...)
+	return true
+}
+
+func (r *reader) endPage() {
+	if p := r.handset.pages; p != nil {
+		if p.open = false; p.next > p.total {
+			r.flushPages()
+		}
 	}
 }
 

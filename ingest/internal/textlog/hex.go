@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"encoding/hex"
 	"fmt"
+	"regexp"
 	"time"
 
+	"auditor/ingest/internal/pdu"
 	"auditor/ingest/internal/pwsrow"
 	"auditor/ingest/internal/stamp"
 	"auditor/ingest/internal/xmlmsg"
@@ -24,6 +26,8 @@ type hexRecord struct {
 	digits   []byte
 	// labelled says that the record calls the digits a PDU, so that they are not some other number.
 	labelled bool
+	// first and last are its lines.
+	first, last uint32
 }
 
 func isHex(c byte) bool { return isDigit(c) || (c|0x20)-'a' < 6 }
@@ -98,24 +102,51 @@ func appendDigits(dst, text []byte) []byte {
 	return dst
 }
 
+// layerMark is what Osmocom's dumps put among the octets.
+var layerMark = regexp.MustCompile(`\[L[1-4]\]> `)
+
+// leastGuessed is the length from which a message's own first octets can tell its protocol.
+const leastGuessed = 10
+
+func guess(octets []byte) wea.Protocol {
+	return pdu.Guess(octets, wea.ProtocolSBcAP, wea.ProtocolS1AP, wea.ProtocolNGAP, wea.ProtocolSABP, wea.ProtocolCBSP)
+}
+
+// addHex takes a line of further digits.
+func (r *reader) addHex(text []byte) bool {
+	added := r.hex.add(text)
+	if added {
+		r.hex.last = r.lastLine()
+	}
+	return added
+}
+
 // readHex begins a record that names a protocol. Its digits may be here, on the next lines, or nowhere.
 func (r *reader) readHex(words []byte) bool {
+	if bytes.Contains(words, []byte("]> ")) {
+		words = layerMark.ReplaceAll(words, nil)
+	}
 	from, to := longestHex(words)
 	if to-from < 2*leastOctets {
 		from, to = len(words), len(words)
 	}
 	protocol := protocolIn(words[:from])
 	if protocol == 0 {
-		if protocol = protocolIn(words[to:]); protocol == 0 {
-			return false
-		}
+		protocol = protocolIn(words[to:])
+	}
+	if protocol == 0 && to-from >= 2*leastGuessed {
+		octets, _ := hex.AppendDecode(nil, appendDigits(nil, words[from:to]))
+		protocol = guess(octets)
+	}
+	if protocol == 0 {
+		return false
 	}
 	r.flushHex(0)
 	h := &r.hex
 	h.prefix = append(append(append(h.prefix[:0], words[:from]...), ' '), words[to:]...)
 	label := bytes.ToLower(words[max(0, from-12):from])
 	*h = hexRecord{
-		protocol: protocol, place: r.place(0), prefix: h.prefix, headless: r.rec.headless,
+		protocol: protocol, place: r.place(0), prefix: h.prefix, headless: r.rec.headless, first: r.rec.line, last: r.lastLine(),
 		digits: appendDigits(h.digits[:0], words[from:to]), labelled: from < to && containsAny(label, "pdu", "hex", "payload", "raw"),
 	}
 	if from == to {
@@ -173,7 +204,7 @@ func (r *reader) continuesHex(at time.Time, text []byte) bool {
 		return false
 	}
 	n, same := shared(h.prefix, text)
-	return same && protocolIn(text[:n]) == 0 && h.add(text[n:])
+	return same && protocolIn(text[:n]) == 0 && r.addHex(text[n:])
 }
 
 // plausible reports whether the digits start as a message of the protocol does.
@@ -201,7 +232,7 @@ func (r *reader) flushHex(edge wea.Edge) {
 	if h.protocol = 0; !held {
 		return
 	}
-	if h.headless {
+	if r.net.claim(h.first, h.last); h.headless {
 		r.in.headEnds()
 		r.lost(h.place.Line, h.place.Time, protocol, wea.Head, "a message comes before the first time stamp, so its time is unknown")
 		return

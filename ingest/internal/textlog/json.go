@@ -2,32 +2,91 @@ package textlog
 
 import (
 	"errors"
+	"slices"
 	"strconv"
+	"strings"
 
+	"auditor/ingest/internal/blob"
 	"auditor/ingest/internal/jsonrec"
 	"auditor/ingest/internal/pwsrow"
+	"auditor/ingest/internal/table"
 	"auditor/ingest/internal/xmlmsg"
 	"auditor/model/wea"
 )
 
 type jsonHandler struct{ *reader }
 
+// convert names the fields, and puts together those that a writer took apart.
 func (h jsonHandler) convert(in []jsonrec.Field) []field {
-	s := &h.structure
-	if s.names == nil || len(s.names) > maxNoted {
-		s.names = map[[2]string]*name{}
-	}
-	s.fields = s.fields[:0]
-	for _, f := range in {
-		n := s.names[[2]string{f.Parent, f.Name}]
-		if n == nil {
-			n = h.nameOf(f.Parent, f.Name)
-			s.names[[2]string{f.Parent, f.Name}] = n
+	fields := h.structure.fields[:0]
+	for i := 0; i < len(in); i++ {
+		f := in[i]
+		if n, value := byteArray(in[i:]); n > 0 {
+			f.Value, i = value, i+n-1
+		} else if isPair(in[i:]) {
+			f, i = jsonrec.Field{Name: string(f.Value), Value: in[i+1].Value, Depth: f.Depth}, i+1
 		}
-		s.fields = append(s.fields, field{n, f.Value, f.Depth})
+		fields = append(fields, field{h.named(f.Parent, f.Name), f.Value, f.Depth})
 	}
-	return s.fields
+	h.structure.fields = fields
+	return fields
 }
+
+// isPair knows a field given as its name and its value, as CloudWatch and OpenTelemetry do.
+func isPair(in []jsonrec.Field) bool {
+	if len(in) < 2 || in[0].Name != "field" && in[0].Name != "key" || len(in[0].Value) > 64 || len(in[0].Value) == 0 {
+		return false
+	}
+	return in[1].Name == "value" && in[0].Name == "field" && in[1].Depth == in[0].Depth || in[1].Parent == "value" && strings.HasSuffix(in[1].Name, "Value")
+}
+
+// byteArray reads the text that the fields start with, if it is an array of bytes, as journalctl gives one that has a
+// control character. n is the number of fields that it takes.
+func byteArray(in []jsonrec.Field) (n int, text []byte) {
+	const shortest = 8
+	if len(in) < shortest || in[shortest-1].Name != in[0].Name {
+		return 0, nil
+	}
+	for ; n < len(in) && in[n].Name == in[0].Name && in[n].Depth == in[0].Depth; n++ {
+		v, err := strconv.ParseInt(string(in[n].Value), 10, 16)
+		if err != nil || v < -128 || v > 255 {
+			return 0, nil
+		}
+		text = append(text, byte(v))
+	}
+	return n, blob.Text(text)
+}
+
+// shippedRecord reads a JSON record that came inside a shipper's, whose stamp was just read. It reports false, and reads
+// nothing, if that is not whole or has no time of its own.
+func (r *reader) shippedRecord(line uint32, text []byte) bool {
+	if r.structure.shipped != nil {
+		return false
+	}
+	shipped, fields := r.stamp, r.structure.fields
+	r.structure.fields, r.structure.shipped = nil, &shipped
+	defer func() { r.stamp, r.structure.fields, r.structure.shipped = shipped, fields, nil }()
+	trial := trial{jsonHandler: jsonHandler{r}}
+	if jsonrec.Read(&oneLine{table.Text(text), line}, &trial); !trial.dated || trial.broken {
+		return false
+	}
+	jsonrec.Read(&oneLine{table.Text(text), line}, jsonHandler{r})
+	return true
+}
+
+// A trial looks at JSON without taking anything from it but the time of its last record.
+type trial struct {
+	jsonHandler
+	dated, broken bool
+}
+
+func (t *trial) Record(_ uint32, in []jsonrec.Field) {
+	found, _ := t.timeOf(t.convert(in))
+	t.dated = t.dated || found != nil
+}
+
+func (t *trial) Broken(uint32, []jsonrec.Field, error) { t.broken = true }
+func (t *trial) Other(uint32, []byte)                  { t.broken = true }
 
 func (h jsonHandler) IsRecord(in []jsonrec.Field) bool {
 	fields := h.convert(in)
@@ -36,6 +95,10 @@ func (h jsonHandler) IsRecord(in []jsonrec.Field) bool {
 }
 
 func (h jsonHandler) Record(line uint32, in []jsonrec.Field) {
+	if isWithheld(in) {
+		h.withheld(line, in)
+		return
+	}
 	h.fieldRecord(line, h.convert(in), func() []byte {
 		raw := []byte{'{'}
 		for i, f := range in {
@@ -46,6 +109,20 @@ func (h jsonHandler) Record(line uint32, in []jsonrec.Field) {
 		}
 		return append(raw, '}')
 	})
+}
+
+// isWithheld knows a journal's record whose text was too long for journalctl to print.
+func isWithheld(in []jsonrec.Field) bool {
+	return slices.ContainsFunc(in, func(f jsonrec.Field) bool { return f.Name == "MESSAGE" && f.Null }) &&
+		slices.ContainsFunc(in, func(f jsonrec.Field) bool { return strings.HasSuffix(f.Name, "REALTIME_TIMESTAMP") })
+}
+
+func (h jsonHandler) withheld(line uint32, in []jsonrec.Field) {
+	at := h.rec.time
+	if found, _ := h.timeOf(h.convert(in)); found != nil {
+		at = h.draft(line)
+	}
+	h.lost(line, at, 0, 0, "journalctl left out a message of over 4,096 bytes: export the journal again with --all")
 }
 
 func (h jsonHandler) Broken(line uint32, in []jsonrec.Field, err error) {
@@ -67,6 +144,7 @@ func (h jsonHandler) Broken(line uint32, in []jsonrec.Field, err error) {
 		edge = wea.Tail
 	}
 	h.rec.messages = 0
+	h.claim(line)
 	h.lost(line, at, link, edge, err.Error())
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"auditor/ingest/internal/charset"
 	"auditor/ingest/internal/jsonrec"
+	"auditor/ingest/internal/stamp"
 	"auditor/ingest/internal/table"
 	"auditor/model/wea"
 )
@@ -26,12 +27,19 @@ type record struct {
 	request bool
 	// headless says that the source began in the middle of it.
 	headless bool
+	// intro is the shape of the last line that may have brought in a document, and late says that it had no stamp.
+	intro string
+	late  bool
 }
 
 // draft dates a line by the stamp that was just read.
 func (r *reader) draft(line uint32) time.Time {
 	at := r.clock.Draft(&r.stamp)
 	r.pulse.Line(line, at)
+	r.net.dated(at)
+	for i := len(r.doubts) - 1; i >= 0 && r.doubts[i].around.To.IsZero(); i-- {
+		r.doubts[i].around.To = at
+	}
 	return at
 }
 
@@ -54,14 +62,14 @@ func (rec *record) addWords(text []byte) {
 	}
 }
 
-func (r *reader) readLog() {
+func (r *reader) readLog(wrap wrapping) {
+	take, flush := r.logLine, func() {}
+	if wrap.width > 0 {
+		take, flush = r.unwrapped(wrap, r.logLine)
+	}
 	var partial []byte // of a container's log, which splits long lines
 	var first uint32
-	for {
-		text, ok := r.in.Next()
-		if !ok {
-			break
-		}
+	for text, ok := r.in.Next(); ok; text, ok = r.in.Next() {
 		line := r.in.Number
 		if r.in.More {
 			r.tooLong(line, text)
@@ -79,15 +87,24 @@ func (r *reader) readLog() {
 			}
 			text, line, partial = partial, first, nil
 		}
-		if len(r.open) == 0 && len(text) > 2 && text[0] == '{' && text[len(text)-1] == '}' && jsonrec.Begins(text) {
-			jsonrec.Read(&oneLine{table.Text(text), line}, jsonHandler{r})
-			continue
-		}
-		r.line(line, text)
+		take(line, text)
 	}
 	if partial != nil {
-		r.line(first, partial)
+		take(first, partial)
 	}
+	flush()
+}
+
+func (r *reader) logLine(line uint32, text []byte) {
+	if len(r.open) == 0 && isObject(text) {
+		jsonrec.Read(&oneLine{table.Text(text), line}, jsonHandler{r})
+		return
+	}
+	r.line(line, text)
+}
+
+func isObject(text []byte) bool {
+	return len(text) > 2 && text[0] == '{' && text[len(text)-1] == '}' && jsonrec.Begins(text)
 }
 
 type oneLine struct {
@@ -115,9 +132,7 @@ func (r *reader) tooLong(line uint32, text []byte) {
 	for r.in.More {
 		r.in.Next()
 	}
-	for len(r.open) > 0 {
-		r.cut(r.open[0], 0)
-	}
+	r.cutAll(0)
 	r.lost(line, at, 0, 0, fmt.Sprintf("a line is longer than the limit of %d MiB", charset.MaxLine>>20))
 }
 
@@ -142,6 +157,9 @@ func (r *reader) line(line uint32, text []byte) {
 		return
 	}
 	rest := text[to:]
+	if r.relayed && !r.preferOwn(rest) && len(r.open) > 0 && r.continues(line, r.open[len(r.open)-1].last, rest) {
+		return
+	}
 	if r.label = r.label[:0]; bytes.HasSuffix(text[:from], []byte("| ")) || bytes.HasSuffix(text[:from], []byte(": ")) {
 		r.label = append(r.label, text[:from]...)
 	}
@@ -149,17 +167,37 @@ func (r *reader) line(line uint32, text []byte) {
 		r.joined = append(append(r.joined[:0], text[:from]...), rest...)
 		rest = r.joined
 	}
+	if at := bytes.Index(rest, []byte(`{"`)); at >= 0 && len(r.open) == 0 && isObject(rest[at:]) && r.shippedRecord(line, rest[at:]) {
+		return
+	}
 	r.entry(line, r.draft(line), rest, nil)
+}
+
+// preferOwn takes the application's stamp, where that follows the shipper's which was just read.
+func (r *reader) preferOwn(rest []byte) bool {
+	var own stamp.Stamp
+	ok := ownStamp(rest, &own)
+	if ok {
+		r.relay.Choose(&r.stamp, &own)
+	}
+	return ok
 }
 
 // entry takes a line, or a field, that has a time of its own. others are the words of its record's other fields.
 func (r *reader) entry(line uint32, at time.Time, text, others []byte) {
-	if r.continuesLogcat(at, text) || len(r.open) > 0 && r.continues(line, at, text) || r.continuesHex(at, text) {
+	if r.readWire(line, at, text) || r.continuesPage(at, text) || r.continuesLogcat(at, text) || len(r.open) > 0 && r.continues(line, at, text) || r.continuesHex(at, text) {
 		return
 	}
 	r.flushHex(0)
 	r.begin(line, at)
 	r.scan(line, text, others)
+}
+
+func wordsBefore(text []byte) []byte {
+	if at := opening(text); at >= 0 {
+		return text[:at]
+	}
+	return text
 }
 
 // unstamped takes a line that has no time, and so belongs to the record before it.
@@ -170,7 +208,7 @@ func (r *reader) unstamped(line uint32, text []byte) {
 		r.extend(d, line, text)
 		return
 	}
-	if r.continuesLogcat(r.rec.time, text) || r.hex.add(text) {
+	if r.continuesPage(time.Time{}, text) || r.continuesLogcat(r.rec.time, text) || r.addHex(text) {
 		return
 	}
 	if r.rec.time.IsZero() && (r.rec.line == 0 || r.rec.messages > 0 || len(r.rec.words) == 0) {
@@ -180,12 +218,17 @@ func (r *reader) unstamped(line uint32, text []byte) {
 		r.rec, r.previous = r.previous, r.rec
 		*r.rec = record{line: line, words: r.rec.words[:0], headless: headless}
 	}
+	if words := wordsBefore(text); r.src.Format == formatLog && len(bytes.TrimSpace(words)) > 0 {
+		r.rec.intro, r.rec.late = shape(words), true
+	} else if r.src.Format == formatLog && r.rec.documents > 0 && !r.rec.late {
+		r.rec.intro, r.rec.late = "", true
+	}
 	r.scan(line, text, nil)
 }
 
 // scan reads a line's words, and the documents that begin on it.
 func (r *reader) scan(line uint32, text, others []byte) {
-	text, escapes := r.unescape(text)
+	text, escapes := r.unescape(r.unblob(text))
 	r.scanPlain(line, text, others, escapes)
 }
 
@@ -235,7 +278,9 @@ func (r *reader) readWords(line uint32, words []byte) {
 	r.pulse.Words(line, r.rec.time, words)
 	before := r.ev.Messages()
 	_ = r.readHandset(line, words) || r.readRetrieval(words) || r.readHex(words) || r.readPairs(words)
-	r.rec.messages += r.ev.Messages() - before
+	if r.rec.messages += r.ev.Messages() - before; r.ev.Messages() > before {
+		r.claim(line)
+	}
 }
 
 // place is the Record of a message in the current record. With no stamp, the message's own line is the better place.

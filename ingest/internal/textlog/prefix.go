@@ -30,6 +30,7 @@ func (r *reader) continues(line uint32, at time.Time, text []byte) bool {
 	if !isTagLine(body) && xmlmsg.Link(body) == 0 && r.holdsMessage(body) {
 		return false
 	}
+	best.chunked = best.chunked || best.cutByLength()
 	if isTagLine(body) && (!best.split || !best.inValue()) {
 		prefix := bytes.TrimRight(text[:len(text)-len(body)], " \t")
 		best.prefix = append(best.prefix[:0], prefix...)
@@ -41,7 +42,6 @@ func (r *reader) continues(line uint32, at time.Time, text []byte) bool {
 			best.escapes = best.escapes.then(backslashes)
 		}
 	}
-	best.chunked = best.chunked || best.inTag() && bytes.IndexByte(best.text, '\n') < 0
 	if len(body) < len(text) {
 		body = bytes.TrimPrefix(body, []byte(" "))
 	}
@@ -75,7 +75,7 @@ func (r *reader) bodyFor(d *document, text []byte) (body []byte, score int) {
 		if whole && (same || ours) {
 			return body, score
 		}
-	case whole && isTagLine(plain):
+	case whole && (isTagLine(plain) || same && ours && (d.chunked || d.cutByLength()) && !bytes.Contains(plain[:bytes.IndexByte(plain, '<')], []byte(": "))):
 		return body, score
 	case ours && !d.split && d.escapes == 0:
 		// The later lines have a prefix of their own.
@@ -168,4 +168,14 @@ func (d *document) inTag() bool {
 	}
 	name := bytes.TrimPrefix(text[i+1:], []byte("/"))
 	return len(name) == 0 || isLetter(name[0])
+}
+
+// cutByLength reports whether a document's first line was too long for its logger, and so goes on with nothing between.
+// One that has its own line breaks escaped, or several elements on a line, has no other reason to take a second.
+func (d *document) cutByLength() bool {
+	const shortestLimit = 200
+	if d.pieces > 1 {
+		return false
+	}
+	return d.inTag() || len(d.text) > shortestLimit && (d.escapes != 0 || bytes.IndexByte(d.text, '\n') < 0 && bytes.Count(d.text, []byte("</")) > 1)
 }

@@ -9,17 +9,16 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"time"
 
 	"auditor/ingest/internal/air"
 	"auditor/ingest/internal/charset"
-	"auditor/ingest/internal/jsonrec"
 	"auditor/ingest/internal/pdu"
 	"auditor/ingest/internal/pulse"
 	"auditor/ingest/internal/pwsrow"
 	"auditor/ingest/internal/stamp"
 	"auditor/ingest/internal/table"
-	"auditor/ingest/internal/xmlmsg"
 	"auditor/model/wea"
 )
 
@@ -32,6 +31,8 @@ const (
 	formatTSV   = "tsv"
 	formatXML   = "xml"
 	formatEmpty = "empty"
+	// formatTrailing is a log whose times follow their messages.
+	formatTrailing = "log-time-last"
 )
 
 // maxProblems is how many problems of one source are listed.
@@ -54,6 +55,16 @@ type Reading struct {
 	// exact are the times that phones gave in full, beside the drafts of their lines.
 	exact []stamp.Witness
 	ends  Ends
+	net   net
+	// doubts are of the messages whose times may not be their own, and intros count how stamped lines bring a message in.
+	doubts []doubt
+	intros map[string]int
+	// Growing may be set before Finish, to say that the source is a file that may still be written to.
+	Growing bool
+	// unfinished says that its last line has no ending.
+	unfinished bool
+	// Prose says that it is no log: it has no sign of a message, and few time stamps or none.
+	Prose bool
 	// ByName says that the source is one message, which its name would date.
 	ByName bool
 	// Binary says that the source was no text, and was left unread.
@@ -68,6 +79,13 @@ type reader struct {
 	prefix    *regexp.Regexp
 	timeField string
 	syslog    bool
+	// relayed says that a shipper's stamp comes before the application's on each line.
+	relayed bool
+	relay   stamp.Relay
+	// rowEnd is the last line of the row being read, where its reader has looked further.
+	rowEnd   uint32
+	inRecord []*wea.Record
+	wires    map[string]*wire
 
 	rec, previous *record
 	open          []*document
@@ -109,6 +127,7 @@ func read(in *recorder, src *wea.Source, layout Layout, format string) *Reading 
 	lines := in.Lines
 	r := &reader{Reading: &Reading{src: src}, in: in, rec: &record{}, previous: &record{}}
 	r.handset.assembler = air.Assembler{Heard: func(m wea.PWS) { r.ev.PWS = append(r.ev.PWS, m) }}
+	in.net = &r.net
 	r.rows.Decimal = '.'
 	if r.Binary = lines.Binary(); r.Binary {
 		r.problem(0, time.Time{}, 0, "is of no known format: it is neither text, a capture nor an archive")
@@ -118,15 +137,7 @@ func read(in *recorder, src *wea.Source, layout Layout, format string) *Reading 
 		r.problem(0, time.Time{}, 0, "the policy's layout for it cannot be used: %v", err)
 	}
 	head := lines.Head()
-	header := r.detect(head, format)
-	switch src.Format {
-	case formatJSON, formatLines:
-		jsonrec.Read(r.in, jsonHandler{r})
-	case formatCSV, formatTSV:
-		r.readTable(header)
-	default:
-		r.readLog()
-	}
+	r.detect(head, format)()
 	r.end(head)
 	return r.Reading
 }
@@ -153,93 +164,14 @@ func (r *reader) describe(layout Layout) (err error) {
 	return nil
 }
 
-var syslogLine = regexp.MustCompile(`^(\d+ )?<\d+>|^.{15,35} \S+ [\w./-]+(\[\d+\])?: `)
-
-// detect sets the format, unless it is given, and the layout of the stamps.
-func (r *reader) detect(head []byte, format string) (header table.Header) {
-	const sampled = 400
-	var outside [][]byte // the lines that are neither JSON nor inside a document
-	objects, whole, inside := 0, 0, false
-	for line := range bytes.Lines(head) {
-		line = bytes.TrimRight(line, "\n")
-		switch {
-		case len(outside)+objects == sampled, len(bytes.TrimSpace(line)) == 0:
-		case jsonrec.Begins(line):
-			objects++
-			if line[0] == '{' && len(line) > 2 {
-				whole++
-			}
-		case !inside || r.begins(line):
-			outside = append(outside, line)
-			r.syslog = r.syslog || len(outside) < 8 && syslogLine.Match(line[:min(len(line), 128)])
-			fallthrough
-		default:
-			inside = stillInside(line, inside)
-		}
-	}
-	if !r.layout.Known() {
-		r.layout = stamp.Detect(outside)
-	}
-	isTable := false
-	isJSON := whole > 0 && whole >= len(outside)/2 && (whole > len(outside) || !r.layout.Known()) || startsJSON(head)
-	if !isJSON && format != formatLog && !startsXML(head) {
-		header, isTable = table.FindHeader(head[:min(len(head), 64<<10)], r.scoreHeader)
-	}
-	switch {
-	case format == formatJSON || format == formatLines, format == "" && isJSON && whole == 0:
-		r.src.Format = formatJSON
-	case format == "" && isJSON:
-		r.src.Format = formatLines
-	case isTable && header.Separator == '\t':
-		r.src.Format = formatTSV
-	case isTable:
-		r.src.Format = formatCSV
-	default:
-		r.src.Format = formatLog
-	}
-	return header
-}
-
-func (r *reader) begins(line []byte) bool { return opening(line) >= 0 && !startsXML(line) }
-
-func stillInside(line []byte, inside bool) bool {
-	for {
-		if !inside {
-			start, _ := xmlmsg.Start(line)
-			if start < 0 {
-				return false
-			}
-			line = line[start+1:]
-		}
-		end, closed := xmlmsg.End(line)
-		if end < 0 || !closed {
-			return true
-		}
-		line, inside = line[end:], false
-	}
-}
-
-// startsJSON looks past the comments and code fences that a text may have picked up.
-func startsJSON(head []byte) bool {
-	for line := range bytes.Lines(head) {
-		line = bytes.TrimSpace(line)
-		if len(line) > 0 && !bytes.HasPrefix(line, []byte("//")) && !bytes.HasPrefix(line, []byte("```")) && line[0] != '#' {
-			return jsonrec.Begins(line)
-		}
-	}
-	return false
-}
-
-func startsXML(text []byte) bool { return opening(bytes.TrimSpace(text[:min(len(text), 256)])) == 0 }
-
 // end closes all that is open, and says what kind of source it turned out to be.
 func (r *reader) end(head []byte) {
 	r.keepEnds()
 	r.flushHex(wea.Tail)
 	r.flushHandset()
-	for len(r.open) > 0 {
-		r.cut(r.open[0], wea.Tail)
-	}
+	r.cutAll(wea.Tail)
+	r.flushWires()
+	r.unfinished = !r.in.Ended && r.clock.Stamped() && slices.Contains([]string{formatLog, formatLines, formatCSV, formatTSV}, r.src.Format)
 	r.notes = append(r.notes, r.rows.Finish()...)
 	if line := r.in.Mended; line > 0 {
 		r.notes = append(r.notes, fmt.Sprintf("It is not UTF-8 at line %d: such bytes were read as Windows-1252.", line))
@@ -249,11 +181,20 @@ func (r *reader) end(head []byte) {
 			Ref: wea.Ref{Source: r.src, Line: r.in.Number}, Cause: fmt.Sprintf("%d more records could not be read", r.unlisted),
 		})
 	}
-	stamped, found := r.clock.Stamped(), r.ev.Messages()+len(r.ev.Problems)
+	stamped, found := r.clock.Stamped(), r.ev.Messages()+len(r.ev.Problems)+len(r.net.sure)
+	if found == 0 && r.structure.opaque > r.clock.Count()/2 && r.links == [len(r.links)]bool{} {
+		found++
+		r.problem(r.structure.firstOpaque, time.Time{}, 0, "its records hold data in hex or base 64 that is no known message: "+
+			"if they are warnings, export them unencrypted and as text; --exclude leaves the file out")
+	}
+	const fewStamps = 10
+	few := func(lines int) bool { return lines < fewStamps && lines*4 < int(r.in.Number) }
+	r.Prose = found == 0 && r.links == [len(r.links)]bool{} && r.in.Err() == nil &&
+		few(len(r.net.summaries)) && (!stamped || r.structure.records == 0 && few(r.clock.Count()))
 	switch {
 	case r.in.Err() != nil:
 	case len(bytes.TrimSpace(head)) == 0 && found == 0 && !stamped:
-		r.src.Format, r.notes = formatEmpty, append(r.notes, "It is empty.")
+		r.src.Format, r.Prose, r.notes = formatEmpty, false, append(r.notes, "It is empty.")
 	case found == 0 && !stamped && !r.structure.empty(r.src.Format, head):
 		r.src.Format = ""
 		r.problem(0, time.Time{}, 0, "is of no known format: it has no message and no time stamp; "+
@@ -283,6 +224,7 @@ func (r *reader) lost(line uint32, at time.Time, link wea.Protocol, edge wea.Edg
 		link = wea.ProtocolCMAC
 	}
 	r.links[link] = true
+	r.net.claim(line, line)
 	if n := len(r.ev.Holes); n >= maxProblems {
 		// Past the limit, one hole runs from here to the end.
 		r.ev.Holes[n-1].Link, r.ev.Holes[n-1].To = 0, time.Time{}

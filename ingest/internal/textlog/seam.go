@@ -37,6 +37,7 @@ type recorder struct {
 	starts   []int // of each line in recent
 	from     uint32
 	atEnd    bool
+	net      *net
 	// strict, at a seam, refuses XML that is not well formed, and illFormed says that it met some.
 	strict, illFormed bool
 }
@@ -46,6 +47,7 @@ func (in *recorder) Next() ([]byte, bool) {
 	if in.atEnd = !ok || !in.Ended && !in.More; !ok {
 		return nil, false
 	}
+	in.net.see(in.Number, text)
 	if len(in.recent)+len(in.Raw) > maxEnd {
 		in.recent, in.starts = in.recent[:0], in.starts[:0]
 	}
@@ -124,6 +126,9 @@ func (in *recorder) spliced(text string) {
 
 func (r *reader) keepEnds() {
 	in := r.in
+	if !slices.Contains([]string{formatLog, formatJSON, formatLines, formatCSV, formatTSV}, r.src.Format) {
+		return
+	}
 	if in.headSize > 0 {
 		r.ends.Head = bytes.Clone(in.first[:in.headSize])
 	}

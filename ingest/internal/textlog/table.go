@@ -90,6 +90,7 @@ func (r *reader) readTable(header table.Header) {
 		if rows.Blank() {
 			continue
 		}
+		r.rowEnd = r.in.Number - rows.Ahead
 		fields = rowFields(fields[:0], names, &rows)
 		found, _ := r.timeOf(fields)
 		for i := range fields {
@@ -102,14 +103,14 @@ func (r *reader) readTable(header table.Header) {
 			// A cell of several lines that was not quoted.
 			r.unstamped(line, rows.Raw)
 		case rows.Cut && len(r.open) == 0 && !containsAny(rows.Raw, "<", "&lt;"):
-			r.cutRow(line, found, rows.Ahead == 0)
+			r.cutRow(line, found, rows.Ahead == 0, "a row is cut short: its last cell has no closing quote")
 		default:
 			r.fieldRecord(line, fields, func() []byte { return bytes.Clone(rows.Raw) })
 		}
 	}
 }
 
-func (r *reader) cutRow(line uint32, timeField *field, last bool) {
+func (r *reader) cutRow(line uint32, timeField *field, last bool, cause string) {
 	at := r.rec.time
 	if timeField != nil {
 		at = r.draft(line)
@@ -119,7 +120,8 @@ func (r *reader) cutRow(line uint32, timeField *field, last bool) {
 		edge = wea.Tail
 	}
 	r.begin(line, at)
-	r.lost(line, at, 0, edge, "a row is cut short: its last cell has no closing quote")
+	r.claim(line)
+	r.lost(line, at, 0, edge, cause)
 }
 
 // rowFields names a row's cells. Cells past the last name are the last column's, whose separators were not quoted.
@@ -148,6 +150,10 @@ func (r *reader) beginsRow(line []byte, separator byte, column int) bool {
 	var s stamp.Stamp
 	for i := 0; ; i++ {
 		cell, rest, more := bytes.Cut(line, []byte{separator})
+		if bytes.Count(cell, []byte(`"`))%2 == 1 && !bytes.HasPrefix(cell, []byte(`"`)) || string(cell) == `"` || bytes.HasSuffix(cell, []byte(`>"`)) && cell[0] != '"' {
+			// It is the end of the cell that is open.
+			return false
+		}
 		if i == column || !more {
 			return i == column && more && r.format.Whole(bytes.Trim(cell, `" `), &s)
 		}

@@ -230,8 +230,16 @@ func (w *walker) zip(f File, depth int) error {
 	if err != nil {
 		return err
 	}
-	if slices.ContainsFunc(archive.File, func(m *zip.File) bool { return m.Name == "xl/workbook.xml" || m.Name == "mimetype" }) {
-		return errors.New("it is a spreadsheet's own file: save it as CSV")
+	switch has := func(name string) bool {
+		return slices.ContainsFunc(archive.File, func(m *zip.File) bool { return m.Name == name })
+	}; {
+	case has("xl/workbook.xml"):
+		return w.workbook(f, depth)
+	case has("mimetype") && has("content.xml"), has("xl/workbook.bin"):
+		return errors.New("it is an office file of a kind that is not read: save it as .xlsx or CSV")
+	case has("word/document.xml"), has("ppt/presentation.xml"):
+		// Its parts are no files of the user's, but its text may have messages pasted into it.
+		archive.File = slices.DeleteFunc(archive.File, func(m *zip.File) bool { return m.Name != "word/document.xml" && m.Name != "ppt/presentation.xml" })
 	}
 	before := w.members
 	for _, m := range archive.File {

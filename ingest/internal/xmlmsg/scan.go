@@ -51,7 +51,7 @@ func (s *scanner) mend(format string, args ...any) {
 // ends checks an end tag against the element that it closes.
 func (s *scanner) ends(start, end string) {
 	if start != end {
-		s.mend("%s ends as %s", start, end)
+		s.mend("%s"+endsAs+"%s", start, end)
 	}
 }
 
@@ -85,7 +85,14 @@ func (s *scanner) next() bool {
 	return false
 }
 
-const strayText = "text stands between its elements: "
+// The wordings that Damage knows again.
+const (
+	strayText    = "text stands between its elements: "
+	endsAs       = " ends as "
+	lacksBracket = ` lacks its ">"`
+	lacksEnd     = " has no end tag"
+	brokenStart  = " is broken by other text"
+)
 
 func isBlank(text string) bool {
 	for i := range len(text) {
@@ -141,7 +148,7 @@ func (s *scanner) startTag() (name string, empty bool) {
 	for i := 1 + n; i < len(s.rest); i++ {
 		switch c := s.rest[i]; {
 		case c == '<':
-			s.mend(`the start tag of %s lacks its ">"`, name)
+			s.mend("the start tag of %s"+lacksBracket, name)
 			s.rest = s.rest[i:]
 			return name, false
 		case quote != 0:
@@ -151,6 +158,9 @@ func (s *scanner) startTag() (name string, empty bool) {
 		case c == '"' || c == '\'':
 			quote = c
 		case c == '>':
+			if more := strings.Trim(s.rest[1+n:i], space+"/"); more != "" && !strings.Contains(more, "=") {
+				s.mend("the start tag of %s"+brokenStart, name)
+			}
 			empty, s.rest = s.rest[i-1] == '/', s.rest[i+1:]
 			return name, empty
 		}
@@ -172,7 +182,7 @@ func (s *scanner) endTag() string {
 			s.rest = rest[n+1:]
 			return name
 		case '<':
-			s.mend(`the end tag of %s lacks its ">"`, name)
+			s.mend("the end tag of %s"+lacksBracket, name)
 			s.rest = rest[n:]
 			return name
 		}
@@ -233,7 +243,7 @@ func (s *scanner) text(known bool) string {
 			s.ends(s.name, s.endTag())
 			return wea.Collapse(value.String())
 		case isOurs(name) && !known:
-			s.mend("%s has no end tag", s.name)
+			s.mend("%s"+lacksEnd, s.name)
 			return wea.Collapse(value.String())
 		case isOurs(name):
 			// Mending this would pass off what may be half a value as the whole of it.
