@@ -12,7 +12,9 @@ import (
 	"auditor/ingest/internal/capfile"
 	"auditor/ingest/internal/capture"
 	"auditor/ingest/internal/content"
+	"auditor/ingest/internal/converted"
 	"auditor/ingest/internal/inventory"
+	"auditor/ingest/internal/mapping"
 	"auditor/ingest/internal/policy"
 	"auditor/ingest/internal/sniff"
 	"auditor/ingest/internal/textlog"
@@ -29,6 +31,9 @@ type part struct {
 	text *textlog.Reading
 	// summaries are lines that only speak of messages, to be weighed against the other evidence.
 	summaries []textlog.Summary
+	// described are the files that a text of decoded messages stands for, and follows those that one of them carries on from.
+	described []*converted.File
+	follows   []string
 	// err is what stopped the reading early.
 	err error
 	// earlier is the known source whose content this one has, or starts with.
@@ -107,6 +112,7 @@ func (p *pass) read(source io.Reader, handle *os.File) {
 		p.parts = append(p.parts, p.parse(p.file.path, whole, true))
 	}
 	id, _, _ := whole.Finish()
+	p.parts = append(p.parts[:first], withDescribed(p.parts[first:])...)
 	for _, part := range p.parts[first:] {
 		part.src.SHA256, part.src.Size = hex.EncodeToString(id.Sum[:]), id.Length
 		if part.memo.Sum == (content.Sum{}) {
@@ -169,6 +175,9 @@ func (p *pass) parse(path string, c *content.Reader, whole bool) *part {
 	case capture.Sniff(head):
 		out.memo.Capture = capture.Read(c, out.src, out.ev)
 		out.memo.IsCapture = true
+	case converted.Is(head):
+		files := converted.Read(c, out.src)
+		out.ev, out.described = &files[0].Evidence, files[1:]
 	case capfile.Is(head):
 		capfile.Read(c, out.src, out.ev)
 	case inventory.Is(head):
@@ -212,5 +221,7 @@ func (r *run) layoutFor(path string, c *content.Reader) textlog.Layout {
 
 func (r *run) givenLayout(path string) textlog.Layout {
 	s := r.Policy.Source(path)
-	return textlog.Layout{TimePattern: s.TimePattern, TimeFormat: s.TimeFormat, TimeField: s.TimeField, PrefixPattern: s.PrefixPattern}
+	return textlog.Layout{
+		TimePattern: s.TimePattern, TimeFormat: s.TimeFormat, TimeField: s.TimeField, PrefixPattern: s.PrefixPattern, Fields: mapping.Encode(s.Fields),
+	}
 }

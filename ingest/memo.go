@@ -41,7 +41,9 @@ func (m *memo) id(salt string) string {
 	if zone == "UTC" {
 		zone = ""
 	}
-	sum := sha256.Sum256(fmt.Appendf(m.Sum[:], "%q %q %d %q %s", m.Name, zone, m.Year, m.Layout, salt))
+	l := m.Layout
+	sum := sha256.Sum256(fmt.Appendf(m.Sum[:], "%q %q %d {%q %q %q %q}%s %s",
+		m.Name, zone, m.Year, l.TimePattern, l.TimeFormat, l.TimeField, l.PrefixPattern, l.Fields, salt))
 	return hex.EncodeToString(sum[:16])
 }
 
@@ -96,6 +98,10 @@ func (m *memo) code(c *coder) {
 	}
 	for _, v := range []*[]byte{&sum, &marks, &m.Capture, &m.Ends.Head, &m.Ends.Tail, &m.Ends.Header} {
 		text(c, v)
+	}
+	// Release 0.1 wrote nothing more.
+	if c.reading && len(c.b) > 0 || m.Layout.Fields != "" {
+		text(c, &m.Layout.Fields)
 	}
 	if !c.reading {
 		return

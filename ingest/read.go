@@ -71,6 +71,7 @@ func Read(ctx context.Context, paths []string, opt Options) (ev *wea.Evidence, s
 		ev.Append(p.ev)
 	}
 	r.joinNeighbours(parts, ev)
+	joinDescribed(parts, ev)
 	return ev, int(r.skipped.Load()), nil
 }
 

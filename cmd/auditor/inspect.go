@@ -66,6 +66,7 @@ func decodeCommand() *cli.Command {
 		Action: func(c *cli.Context) error {
 			return withMessages(c, false, func(ev *wea.Evidence, _ *wea.Policy, span wea.Span) error {
 				if span != store.Always {
+					leaveOutside(ev, span)
 					ev.CAP = slices.DeleteFunc(ev.CAP, func(m *wea.CAP) bool { return !span.Contains(m.Time) })
 					ev.CMAC = slices.DeleteFunc(ev.CMAC, func(m *wea.CMAC) bool { return !span.Contains(m.Time) })
 					ev.Supplements = slices.DeleteFunc(ev.Supplements, func(m *wea.Supplement) bool { return !span.Contains(m.Time) })
@@ -75,6 +76,17 @@ func decodeCommand() *cli.Command {
 				return toStdout(func(w io.Writer) error { return reports.Messages(w, ev) })
 			})
 		},
+	}
+}
+
+// leaveOutside makes a hole of each source's time outside a span, since its messages there are not printed.
+func leaveOutside(ev *wea.Evidence, span wea.Span) {
+	for _, src := range ev.Sources {
+		for _, outside := range []wea.Span{{From: src.First, To: span.From}, {From: span.To, To: src.Last}} {
+			if !src.First.IsZero() && outside.From.Before(outside.To) {
+				ev.Holes = append(ev.Holes, wea.Hole{Ref: wea.Ref{Source: src}, Span: outside, Cause: "it was left out by --from or --to"})
+			}
+		}
 	}
 }
 

@@ -69,6 +69,13 @@ type SourcePolicy struct {
 	TimePattern, TimeFormat, TimeField string
 	// PrefixPattern is a regular expression for what to take off the start of each line.
 	PrefixPattern string
+	// Fields is set for a log that keeps only some fields of its messages.
+	Fields *FieldNames
+}
+
+// FieldNames gives a log's own name for each field that it has of CMAC and of CBEM, by the policy's key for it.
+type FieldNames struct {
+	CMAC, CBEM map[string]string
 }
 
 // Declaration is the carrier's word on what some sources recorded.

@@ -3,6 +3,7 @@ package messages
 
 import (
 	"slices"
+	"time"
 
 	"auditor/model/wea"
 )
@@ -59,4 +60,25 @@ func Number(ev *wea.Evidence, first uint32) []Message {
 		m.Seq = first + uint32(i)
 	}
 	return all
+}
+
+// Prompts are the times of all messages but link tests and their answers, in order.
+func Prompts(ev *wea.Evidence) (times []time.Time) {
+	steady := map[*wea.Record]bool{}
+	tests := map[string]bool{}
+	for _, m := range ev.CMAC {
+		tests[m.Number] = tests[m.Number] || m.Type == wea.TypeLinkTest
+	}
+	for _, m := range ev.CMAC {
+		if m.Type == wea.TypeLinkTest || tests[m.Referenced] {
+			steady[&m.Record] = true
+		}
+	}
+	Each(ev, func(m Message) {
+		if !steady[m.Record] {
+			times = append(times, m.Time)
+		}
+	})
+	slices.SortFunc(times, time.Time.Compare)
+	return times
 }

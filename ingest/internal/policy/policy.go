@@ -13,6 +13,7 @@ import (
 	"github.com/pelletier/go-toml/v2"
 
 	"auditor/ingest/internal/charset"
+	"auditor/ingest/internal/mapping"
 	"auditor/ingest/internal/stamp"
 	"auditor/model/wea"
 )
@@ -126,7 +127,10 @@ func cbem(v value, p *wea.Policy) {
 }
 
 func source(v value) (s wea.SourcePolicy) {
+	var fields wea.FieldNames
 	v.table(keys{
+		"cmac":         func(v value) { s.Fields, fields.CMAC = &fields, fieldNames(v, mapping.CMACKeys) },
+		"cbem":         func(v value) { s.Fields, fields.CBEM = &fields, fieldNames(v, mapping.CBEMKeys) },
 		"match":        func(v value) { s.Match = v.glob() },
 		"time_zone":    func(v value) { s.Zone = v.zone() },
 		"clock_offset": func(v value) { s.ClockOffset = v.duration() },
@@ -142,6 +146,18 @@ func source(v value) (s wea.SourcePolicy) {
 	})
 	v.require("match", "to say which files it describes")
 	return s
+}
+
+func fieldNames(v value, known []string) map[string]string {
+	names, read := map[string]string{}, keys{}
+	for _, key := range known {
+		read[key] = func(v value) { names[key] = v.text() }
+	}
+	v.table(read)
+	v.require("kind", "the log's name for a message's type")
+	v.require("number", "the log's name for a message's number")
+	v.require("referenced", "the log's name for the number that an answer or a cancel refers to")
+	return names
 }
 
 func waiver(v value) (w wea.Waiver) {

@@ -52,6 +52,10 @@ func keyLines(text []byte) map[string]int {
 			place = table
 		}
 		for key := e.Key(); key.Next(); {
+			if e.Kind == unstable.Table && counts[place] > 0 {
+				// It is inside the last table of an array.
+				place += "." + strconv.Itoa(counts[place]-1)
+			}
 			place, line = place+"."+string(key.Node().Data), p.Shape(key.Node().Raw).Start.Line
 			if lines[place] == 0 {
 				lines[place] = line

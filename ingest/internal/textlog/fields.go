@@ -10,12 +10,10 @@ import (
 	"time"
 
 	"auditor/ingest/internal/blob"
-	"auditor/ingest/internal/jsonrec"
 	"auditor/ingest/internal/pwsrow"
 	"auditor/ingest/internal/stamp"
 	"auditor/ingest/internal/table"
 	"auditor/ingest/internal/xmlmsg"
-	"auditor/model/wea"
 )
 
 // A name is what a column's or a field's name says.
@@ -100,10 +98,10 @@ type field struct {
 
 // structure is the state of reading records that come in fields.
 type structure struct {
-	names  map[[2]string]*name
-	fields []field
-	row    []pwsrow.Field
-	others []byte
+	names             map[[2]string]*name
+	fields            []field
+	row               []pwsrow.Field
+	others, peerWords []byte
 	// payload names the field that last held XML.
 	payload *name
 	// partial says that the last payload was part of a line.
@@ -199,9 +197,13 @@ func (r *reader) fieldRecord(line uint32, fields []field, raw func() []byte) {
 	at := r.recordTime(line, timeField, payloads)
 	before := r.ev.Messages()
 	others := r.otherWords(fields, payloads, timeField)
-	if !r.mappedRecord(line, at, fields) && !r.decodedRow(line, at, fields, payloads, raw) {
+	if !r.mappedRecord(line, at, fields, raw) && !r.decodedRow(line, at, fields, payloads, raw) {
 		r.payloadEntries(line, at, payloads, others, fields)
 		r.noteOpaque(line, payloads)
+		if r.src.Format != formatLines && r.ev.Messages() == before && len(r.open) == 0 {
+			// The names of its fields are on other lines than their values.
+			r.net.seeSummary(line, others)
+		}
 	}
 	if at.IsZero() && bad != nil && r.ev.Messages() > before && !r.structure.toldOfTime {
 		r.structure.toldOfTime = true
@@ -297,7 +299,7 @@ func (r *reader) payloads(fields []field, timeField *field) []*field {
 		if len(r.open) > 0 && f.name == r.structure.payload {
 			return []*field{f}
 		}
-		f.value = decoded(f.value)
+		f.value = unpacked(f.value)
 		if len(f.value) > 16 && (bytes.IndexByte(f.value, '<') >= 0 || containsAny(f.value, "&lt;", "%3C", `\u003c`)) {
 			marked = append(marked, f)
 		}
@@ -340,9 +342,9 @@ func isAnswer(text []byte) int {
 	return 0
 }
 
-// decoded gives the text of a value that is a document in hex or base 64, as databases and queues keep them, and the hex
+// unpacked gives the text of a value that is a document in hex or base 64, as databases and queues keep them, and the hex
 // of one that is a binary message.
-func decoded(value []byte) []byte {
+func unpacked(value []byte) []byte {
 	b := blob.Bytes(value)
 	if b == nil {
 		return value
@@ -383,90 +385,4 @@ func (r *reader) otherWords(fields []field, payloads []*field, timeField *field)
 	}
 	r.structure.others = words
 	return words
-}
-
-// decodedRow reads a record that is a PWS message in decoded fields, unless it also has the message in hex.
-func (r *reader) decodedRow(line uint32, at time.Time, fields []field, payloads []*field, raw func() []byte) bool {
-	if !slices.ContainsFunc(fields, func(f field) bool {
-		return strings.HasPrefix(f.key, "serial") || f.key == "sn" || f.key == "newserialnumber"
-	}) {
-		return false
-	}
-	if len(payloads) > 0 {
-		text := payloads[0].value
-		if root, _ := xmlmsg.Start(text); root >= 0 || len(text) > 2*leastOctets && hexRun(text, 0) == len(text) && protocolIn(r.structure.others) != 0 {
-			return false
-		}
-	}
-	m, err := r.rows.Read(r.asRow(fields), raw)
-	if m == nil && err == nil {
-		return false
-	}
-	r.flushHex(0)
-	r.begin(line, at)
-	if r.claim(line); err != nil {
-		r.lost(line, at, 0, 0, err.Error())
-		return true
-	}
-	words := r.words[:0]
-	for _, f := range fields {
-		if len(f.value) > 0 && (roles[f.full] != 0 || roles[f.key] != 0 || directionFields[f.key]) {
-			key := f.key
-			if key == "source" {
-				key = "src"
-			}
-			words = append(append(append(append(words, key...), '='), f.value...), ' ')
-		}
-	}
-	r.words = words
-	r.rec.messages++
-	r.addPWS(r.place(line), r.peers.in(words), m)
-	return true
-}
-
-var directionFields = table.Spellings(map[bool]string{true: "direction dir way txrx rxtx inout flow"})
-
-func (r *reader) asRow(fields []field) []pwsrow.Field {
-	row := r.structure.row[:0]
-	for _, f := range fields {
-		row = append(row, pwsrow.Field{Key: f.key, Unit: f.unit, Value: f.value})
-	}
-	r.structure.row = row
-	return row
-}
-
-// readPairs reads a line of name=value that is a PWS message in decoded fields.
-func (r *reader) readPairs(words []byte) bool {
-	if !bytes.Contains(words, []byte("erial")) || r.rec.headless {
-		return false
-	}
-	var row []pwsrow.Field
-	for rest := words; ; {
-		before, after, ok := bytes.Cut(rest, []byte("="))
-		if !ok {
-			break
-		}
-		key, _ := table.Key(string(before[bytes.LastIndexByte(before, ' ')+1:]))
-		value, next, _ := bytes.Cut(after, []byte(" "))
-		if quoted, ok := bytes.CutPrefix(after, []byte(`"`)); ok {
-			value = untilQuote(quoted)
-			value, next = jsonrec.Unescape(nil, value), quoted[len(value):]
-		}
-		row, rest = append(row, pwsrow.Field{Key: key, Value: bytes.TrimSuffix(value, []byte(","))}), next
-	}
-	if !pwsrow.Is(row) {
-		return false
-	}
-	m, err := r.rows.Read(row, func() []byte { return bytes.Clone(bytes.TrimSpace(words)) })
-	if err != nil {
-		r.lost(r.rec.line, r.rec.time, 0, 0, err.Error())
-		return true
-	}
-	// The alert's own words may say "to" and "from".
-	named := words
-	if m.Has(wea.FieldText) {
-		named = bytes.Replace(words, []byte(m.Warning.Text), nil, 1)
-	}
-	r.addPWS(r.place(0), r.peers.in(named), m)
-	return true
 }

@@ -80,7 +80,7 @@ func (g *Reading) Finish(set stamp.Setting) (ev *wea.Evidence, ends Ends, year i
 	g.checkStamps()
 	g.checkMarkup()
 	g.checkShare()
-	signs, silences := g.pulse.Finish(src, g.clock.Time, prompts(ev))
+	signs, silences := g.pulse.Finish(src, g.clock.Time, messages.Prompts(ev))
 	ev.Signs, ev.Holes = signs, append(ev.Holes, silences...)
 	g.checkSent()
 	if out.Problem != "" && ev.Messages() > 0 {
@@ -91,27 +91,6 @@ func (g *Reading) Finish(set stamp.Setting) (ev *wea.Evidence, ends Ends, year i
 	g.leaveUnfinished()
 	g.describe()
 	return ev, g.ends, out.Year
-}
-
-// prompts are the times of all messages but link tests and their answers, in order.
-func prompts(ev *wea.Evidence) (times []time.Time) {
-	steady := map[*wea.Record]bool{}
-	tests := map[string]bool{}
-	for _, m := range ev.CMAC {
-		tests[m.Number] = tests[m.Number] || m.Type == wea.TypeLinkTest
-	}
-	for _, m := range ev.CMAC {
-		if m.Type == wea.TypeLinkTest || tests[m.Referenced] {
-			steady[&m.Record] = true
-		}
-	}
-	messages.Each(ev, func(m messages.Message) {
-		if !steady[m.Record] {
-			times = append(times, m.Time)
-		}
-	})
-	slices.SortFunc(times, time.Time.Compare)
-	return times
 }
 
 func (g *Reading) placeHoles(doubts []wea.Span) {

@@ -277,7 +277,7 @@ func (r *reader) readWords(line uint32, words []byte) {
 	}
 	r.pulse.Words(line, r.rec.time, words)
 	before := r.ev.Messages()
-	_ = r.readHandset(line, words) || r.readRetrieval(words) || r.readHex(words) || r.readPairs(words)
+	_ = r.mappedWords(line, words) || r.readHandset(line, words) || r.readRetrieval(words) || r.readHex(words) || r.readPairs(words)
 	if r.rec.messages += r.ev.Messages() - before; r.ev.Messages() > before {
 		r.claim(line)
 	}

@@ -63,6 +63,14 @@ func (n *net) see(line uint32, text []byte) {
 	n.undated[which]++
 }
 
+func (n *net) seeSummary(line uint32, words []byte) {
+	if count := len(n.summaries); count == 0 || n.summaries[count-1].line < line {
+		if sign, _ := sniff.In(words); sign.Form == sniff.Summary {
+			n.see(line, words)
+		}
+	}
+}
+
 func (n *net) dated(at time.Time) {
 	if n.latest = at; n.undated == [2]int{} {
 		return
@@ -214,7 +222,7 @@ func (s Summary) Cause() string {
 	if len(s.Around) == 1 {
 		lines = "a line speaks"
 	}
-	what, how := s.Link.Title(), "if they have the messages' fields, name those under [source.fields] in the policy"
+	what, how := s.Link.Title(), "if they have the messages' fields, name those under [source."+s.Link.String()+"] in the policy (\"auditor inspect\" drafts that)"
 	if s.Link.PastCBC() {
 		what, how = "cell broadcast", "give the capture itself, or a table with each message's time, name, identifier and serial number"
 	}

@@ -14,6 +14,7 @@ import (
 
 	"auditor/ingest/internal/air"
 	"auditor/ingest/internal/charset"
+	"auditor/ingest/internal/mapping"
 	"auditor/ingest/internal/pdu"
 	"auditor/ingest/internal/pulse"
 	"auditor/ingest/internal/pwsrow"
@@ -41,6 +42,8 @@ const maxProblems = 1000
 // Layout is what a policy says of a source's layout. The zero value leaves all to detection.
 type Layout struct {
 	TimePattern, TimeFormat, TimeField, PrefixPattern string
+	// Fields are as mapping.Encode gives them.
+	Fields string
 }
 
 // Reading is a source that has been read, and whose times wait on Finish.
@@ -78,6 +81,7 @@ type reader struct {
 	format    stamp.Format
 	prefix    *regexp.Regexp
 	timeField string
+	mapping   *mapping.Mapping
 	syslog    bool
 	// relayed says that a shipper's stamp comes before the application's on each line.
 	relayed bool
@@ -143,6 +147,7 @@ func read(in *recorder, src *wea.Source, layout Layout, format string) *Reading 
 }
 
 func (r *reader) describe(layout Layout) (err error) {
+	r.mapping = mapping.New(layout.Fields)
 	r.timeField, _ = table.Key(layout.TimeField)
 	if r.format, err = stamp.NewFormat(layout.TimeFormat); err != nil {
 		return err

@@ -90,6 +90,12 @@ func messageType(written string) string {
 	return written
 }
 
+// Type gives a message type in its one spelling, and reports whether it is known.
+func Type(written string) (string, bool) {
+	name := messageType(written)
+	return name, messageTypes[name] != ""
+}
+
 func letters(s string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsSpace(r) || unicode.Is(unicode.Dash, r) || r == '_' {
