@@ -22,6 +22,9 @@ func Samples() map[string]*sim.Scenario {
 // WriteSamples writes their evidence, the inventory and a policy into a folder.
 func WriteSamples(folder string) error {
 	for name, s := range Samples() {
+		if name == "incident" {
+			s.Public = incidentRecord(s, filepath.Join(folder, "public", name+".xml"))
+		}
 		if _, err := s.Run(filepath.Join(folder, "evidence", name)); err != nil {
 			return err
 		}

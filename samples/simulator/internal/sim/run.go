@@ -2,6 +2,7 @@ package sim
 
 import (
 	"container/heap"
+	"errors"
 	"math/rand/v2"
 	"time"
 
@@ -64,7 +65,7 @@ func (s *Scenario) Run(path string) (*Truth, error) {
 		r.expectOutage(a)
 	}
 	r.excuseEvidence()
-	return &r.truth, folder.Close()
+	return &r.truth, errors.Join(folder.Close(), r.publish())
 }
 
 func (m *Message) languages() []wea.Language {

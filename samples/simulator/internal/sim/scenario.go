@@ -26,6 +26,8 @@ type Scenario struct {
 	Restarts  []Restart
 	// DriveTest are the stations whose first cell a test phone listens to.
 	DriveTest []*Station
+	// Public, if set, has the public record written too.
+	Public *PublicRecord
 	// Background is the number of ordinary S1AP packets, spread over every eNB.
 	Background int
 
