@@ -66,6 +66,7 @@ func (a Auditor) Add(ctx context.Context, fresh *wea.Evidence) (*model.Result, e
 		Findings:     rules.Check(result, a.Policy),
 		Attributions: result.Attributions(),
 		LinkTests:    result.LinkTests(),
+		Issued:       result.Issued(),
 		Coverage:     result.Coverage(replace, before),
 	})
 	if err != nil || load != store.Always {

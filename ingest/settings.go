@@ -12,6 +12,7 @@ import (
 	"auditor/ingest/internal/inventory"
 	"auditor/ingest/internal/policy"
 	"auditor/ingest/internal/unpack"
+	"auditor/internal/county"
 	"auditor/model/wea"
 )
 
@@ -66,6 +67,7 @@ func ReadCells(path string) (*wea.Inventory, []wea.Problem, error) {
 	if err := errors.Join(failures...); err != nil {
 		return nil, nil, err
 	}
+	county.Locate(cells.Sites)
 	cells.SHA256 = hex.EncodeToString(id.Sum[:])
 	return cells, problems, nil
 }

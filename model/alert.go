@@ -27,6 +27,11 @@ type Alert struct {
 	SenderName string
 	Area       string // its description
 	Expires    time.Time
+	// Title is what people call it: "Tornado Warning, Seward County". Counties are FIPS codes.
+	Title    string
+	Counties []string
+	// Names are what else it can be looked up by. See AlsoCalled.
+	Names []string
 
 	Answer    Answer
 	Answered  time.Time

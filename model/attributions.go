@@ -23,6 +23,12 @@ func (r *Result) Attributions() iter.Seq[Attribution] {
 				receiptRecords(m, emit)
 			}
 		}
+		for _, e := range r.Stages.Public.Entries {
+			if e.Alert != nil {
+				at = Attribution{Alert: e.Alert.ID}
+				emit(&e.Record)
+			}
+		}
 		uses := map[wea.Key]int{}
 		for _, t := range trace.Transmissions(r.Lifecycles) {
 			uses[t.Key]++

@@ -14,10 +14,11 @@ import (
 func (r *Result) Story(id string) (Story, bool) {
 	l := r.byID[id]
 	if l == nil {
-		return Story{}, false
+		return publicStory(r, id)
 	}
 	story := Story{Alert: alertRow(r, l), Cells: r.Stages.Network.Outcomes(l)}
 	steps := ladder{Stages: r.Stages}
+	steps.origins(l)
 	var areas []wea.Area
 	if m := l.Receipt; m != nil {
 		story.CMAC = m.CMAC
@@ -44,7 +45,9 @@ func (r *Result) Story(id string) (Story, bool) {
 	if w := l.Deliveries; len(areas) == 0 && len(w) > 0 && len(w[0].Transmissions) > 0 {
 		story.Shapes = w[0].Transmissions[0].First.Warning.Coordinates
 	}
-	story.Counties = wea.Counties(areas)
+	if story.Counties = wea.Counties(areas); len(areas) == 0 {
+		story.Counties = story.Alert.Counties
+	}
 	slices.SortStableFunc(steps.steps, func(a, b Step) int { return a.Time.Compare(b.Time) })
 	story.Steps = steps.steps
 	return story, true

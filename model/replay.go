@@ -15,6 +15,7 @@ import (
 	"auditor/model/internal/sight"
 	"auditor/model/internal/trace"
 	"auditor/model/internal/verdict"
+	"auditor/model/internal/witness"
 	"auditor/model/wea"
 )
 
@@ -47,6 +48,7 @@ type Result struct {
 type Stages struct {
 	verdict.Facts
 	Verdicts *verdict.Book
+	Public   *witness.Record
 }
 
 // Replay takes settled evidence, which it leaves unchanged. The inventory may be nil.
@@ -63,10 +65,11 @@ func Replay(ev *wea.Evidence, policy *wea.Policy, inventory *wea.Inventory) *Res
 	facts.Network = &reach.Network{Messages: timed.PWS, Cells: index, View: facts.View, Reports: facts.Matched.Reports}
 	facts.Network.Measure(alerts)
 	book := verdict.Judge(facts)
+	public := witness.Reconcile(witness.Input{Evidence: timed.Evidence, Policy: policy, Log: facts.Log, View: facts.View, Alerts: alerts, Cells: index})
 
 	r := &Result{
 		Lifecycles: alerts, Receipts: facts.Log.Receipts, Exchanges: facts.Log.Exchanges, Reports: facts.Matched.Reports,
-		StrayStops: facts.Matched.StrayStops, Radixes: facts.Matched.Radixes, Evidence: timed.Evidence, Stages: Stages{facts, book},
+		StrayStops: facts.Matched.StrayStops, Radixes: facts.Matched.Radixes, Evidence: timed.Evidence, Stages: Stages{facts, book, public},
 		phones: reference.Handsets(trace.Transmissions(alerts), book.OnAirUntil), byID: make(map[string]*Lifecycle, len(alerts)),
 	}
 	for _, l := range alerts {
@@ -88,9 +91,12 @@ func follow(ev *wea.Evidence, policy *wea.Policy, recorded *sight.Map, index *ce
 func (r *Result) Deliveries() iter.Seq[*Delivery] { return trace.Deliveries(r.Lifecycles) }
 
 // Owed is the CBEM that a correct gateway would have sent, in order, each at the moment that it fell due. A Spanish
-// text that was never retrieved is unknown, so its request is left out.
+// text that was never retrieved is unknown, so its request is left out. With no CMAC, it is what the public record calls for.
 func Owed(ev *wea.Evidence, policy *wea.Policy) []*wea.CBEM {
 	timed := sight.Time(ev, policy)
+	if len(ev.CMAC) == 0 {
+		timed.CMAC = witness.Sent(ev.CAP)
+	}
 	log := messages.Fold(timed.Evidence, sight.Outline(timed, policy).End())
 	return reference.Owed(reference.Gateway(log.Receipts, policy), reference.Holds{Pauses: log.Pauses, Budget: policy.Budgets.Gateway})
 }

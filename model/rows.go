@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"auditor/model/internal/rank"
-	"auditor/model/internal/set"
 	"auditor/model/internal/trace"
 	"auditor/model/internal/verdict"
 	"auditor/model/wea"
@@ -19,7 +18,7 @@ func (r *Result) Alerts() []Alert {
 	for i, l := range r.Lifecycles {
 		alerts[i] = alertRow(r, l)
 	}
-	return alerts
+	return append(alerts, publicAlerts(r)...)
 }
 
 func alertRow(r *Result, l *Lifecycle) Alert {
@@ -38,11 +37,7 @@ func alertRow(r *Result, l *Lifecycle) Alert {
 		a.Number, a.Type, a.References, a.Version, a.Sender = m.Number, m.Type, m.Referenced, m.Version, m.Sender
 		a.Answer, a.Answered, a.ErrorCode = answerTo(r.Stages.Verdicts, m)
 		if m.Info != nil {
-			var descriptions []string
-			for _, area := range m.Info.Areas {
-				descriptions = set.Add(descriptions, area.Description)
-			}
-			a.SenderName, a.Area = m.Info.SenderName, strings.Join(descriptions, "; ")
+			a.SenderName, a.Area = m.Info.SenderName, descriptionOf(m.Info.Areas)
 		}
 	}
 	if l.Ending != nil {
@@ -53,6 +48,7 @@ func alertRow(r *Result, l *Lifecycle) Alert {
 			a.Broadcasts = append(a.Broadcasts, broadcastRow(r, d))
 		}
 	}
+	nameAlert(r, l, &a)
 	return a
 }
 

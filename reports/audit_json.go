@@ -40,6 +40,7 @@ func AuditJSON(w io.Writer, a *store.Audit) error {
 	})
 	members(o, "waived", a.Waived, findingToJSON)
 	members(o, "waivers", a.Waivers, waiverToJSON)
+	publicJSON(o, a)
 	members(o, "coverage", a.Coverage, coverageToJSON)
 	members(o, "stale_links", a.StaleLinks, func(s store.StaleLink) staleLinkJSON { return staleLinkJSON{s.Link.String(), stamp(s.Last)} })
 	members(o, "link_tests", a.LinkTests, linkTestsToJSON)

@@ -31,6 +31,9 @@ func ReachPlot(stories []model.Story) Plot { return Plot{chart.Reach(stories)} }
 // MapPlot shows an alert's area, and its cells by outcome in one language. The zero Story is no alert.
 func MapPlot(s model.Story, language wea.Language) Plot { return Plot{chart.Map(s, language)} }
 
+// CountiesPlot maps the alerts and their findings by county.
+func CountiesPlot(a *store.Audit) Plot { return Plot{chart.Counties(a)} }
+
 // QueryPlot draws a query's first column against the others, in the way that suits their types.
 func QueryPlot(title string, result *store.Result) (Plot, error) {
 	figure, err := chart.Query(title, result)

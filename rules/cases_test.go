@@ -445,4 +445,4 @@ var evidenceTrials = []trial{
 	}},
 }
 
-var trials = slices.Concat(federalTrials, gatewayTrials, linkTrials, cbcTrials, networkTrials, latencyTrials, evidenceTrials)
+var trials = slices.Concat(federalTrials, gatewayTrials, linkTrials, cbcTrials, networkTrials, publicTrials, latencyTrials, evidenceTrials)

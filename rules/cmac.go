@@ -10,6 +10,7 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"auditor/internal/carriage"
 	"auditor/internal/say"
 	"auditor/internal/tuning"
 	"auditor/model"
@@ -76,10 +77,7 @@ func cmacInvalid(j *judge, m *model.Receipt) {
 		at(m.GatewayID).cite(receipt(m), cmac(m.Reply(wea.TypeError)))
 }
 
-const (
-	longLimit       = 360
-	supplementLimit = 150
-)
+const supplementLimit = 150
 
 func cmacTextLength(j *judge, m *model.Receipt) {
 	if m.Info == nil || !m.IsAlert() {
@@ -99,7 +97,7 @@ func cmacTextLength(j *judge, m *model.Receipt) {
 	}
 	for _, t := range m.Info.Texts {
 		check(wea.LanguageNamed(t.Language), "short", t.Short, t.ShortLength, m.XML, model.ShortLimit, receipt(m))
-		check(wea.LanguageNamed(t.Language), "long", t.Long, t.LongLength, m.XML, longLimit, receipt(m))
+		check(wea.LanguageNamed(t.Language), "long", t.Long, t.LongLength, m.XML, carriage.LongLimit, receipt(m))
 	}
 	if m.Retrieval != nil {
 		if s := m.Retrieval.Success(); s != nil {
@@ -118,28 +116,14 @@ func writtenWithLength(document, text string, length int) bool {
 	})
 }
 
-var urlPattern = regexp.MustCompile(`(?i)(?:https?://|www\.|[a-z0-9-]+(?:\.[a-z0-9-]+)*\.[a-z]{2,}/)\S*`)
-
 func cmacURLUnsafe(j *judge, d *model.Delivery) {
 	if d.Order == nil {
 		return
 	}
-	unsafe := func(r rune) bool { return r == '"' || !wea.InGSMAlphabet(r) }
 	for _, text := range []string{d.Order.Texts.Long, d.Order.Texts.Short} {
-		for word := range strings.FieldsSeq(text) {
-			if !strings.Contains(word, ".") || !strings.ContainsFunc(word, unsafe) {
-				continue
-			}
-			url := strings.TrimRight(urlPattern.FindString(word), ".,;:!?)…”’»")
-			// Marks that enclose a URL are no part of it.
-			if before, _, _ := strings.Cut(text, url); strings.Count(before, `"`)%2 == 1 || strings.Count(before, "[") > strings.Count(before, "]") {
-				url = strings.TrimRight(url, `"].,;:!?)`)
-			}
-			if i := strings.IndexFunc(url, unsafe); i >= 0 {
-				r, _ := utf8.DecodeRuneInString(url[i:])
-				j.flag(ofDelivery(d), "The %s text's link %s holds %q, which GSM 7-bit coding may drop or replace, so the link may not work.", language(d), say.Quote(url, 80), r).
-					at(d.Alert.Receipt.GatewayID).cite(receipt(d.Alert.Receipt))
-			}
+		if url, r := carriage.UnsafeURL(text); url != "" {
+			j.flag(ofDelivery(d), "The %s text's link %s holds %q, which GSM 7-bit coding may drop or replace, so the link may not work.", language(d), say.Quote(url, 80), r).
+				at(d.Alert.Receipt.GatewayID).cite(receipt(d.Alert.Receipt))
 		}
 	}
 }

@@ -31,6 +31,7 @@ var evidenceRules = []*rule{
 			"with no request, or a logger's word that it dropped lines. A capture that begins in mid-stream has no gap. A loss on a base station's link counts only while an alert was being sent or stopped.",
 		check: evidenceGap,
 	},
+	evidenceStale,
 	{
 		name: "clock-skew", level: levelWarning, citation: noClause,
 		when:  "Effects precede their causes by more than the stamps' resolution. The finding names the sources and the least offset that explains it.",

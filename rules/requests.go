@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"auditor/internal/county"
 	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
@@ -177,7 +178,7 @@ func cbemArea(j *judge, d *model.Delivery) {
 			changes = append(changes, verb+" "+say.Count(len(shapes), "shape"))
 		}
 		if len(counties) > 0 {
-			changes = append(changes, verb+" county "+say.Few(counties))
+			changes = append(changes, verb+" county "+say.Few(county.Labels(counties)))
 		}
 		if len(gnis) > 0 {
 			changes = append(changes, verb+" GNIS code "+say.Few(gnis))

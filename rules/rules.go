@@ -51,6 +51,7 @@ var groups = []struct {
 	{"Gateway to CBC link", cbemRules},
 	{"CBC", slices.Concat(writeRules, contentRules, serialRules, stopRules)},
 	{"Network and air", slices.Concat(networkRules, areaRules)},
+	{"The public record", publicRules},
 	{"Latency", latencyRules},
 	{"The evidence itself", evidenceRules},
 }
@@ -76,15 +77,7 @@ func Check(r *model.Result, policy *wea.Policy) []Finding {
 	j.unaccounted()
 	var findings []Finding
 	for _, d := range j.order {
-		f := d.finding()
-		// A level in the policy is for the rule's real breaches, not for the permitted cases noted under its name.
-		if level, ok := policy.Levels[f.Rule]; ok && (level == wea.SeverityOff || f.Severity == d.rule.level) {
-			f.Severity = level
-		}
-		if i := slices.IndexFunc(policy.Waivers, func(w wea.Waiver) bool { return Excuses(w, &f) }); i >= 0 {
-			f.Waiver = policy.Waivers[i].Reason
-		}
-		if f.Severity != wea.SeverityOff {
+		if f := d.finding(); applyPolicy(&f, d.rule, policy) {
 			findings = append(findings, f)
 		}
 	}
@@ -93,6 +86,18 @@ func Check(r *model.Result, policy *wea.Policy) []Finding {
 			cmp.Compare(a.Rule, b.Rule), cmp.Compare(a.Fingerprint, b.Fingerprint))
 	})
 	return findings
+}
+
+// applyPolicy gives a finding its level and its waiver, and reports false if its rule is off.
+func applyPolicy(f *Finding, of *rule, policy *wea.Policy) bool {
+	// A level in the policy is for the rule's real breaches, not for the permitted cases noted under its name.
+	if level, ok := policy.Levels[f.Rule]; ok && (level == wea.SeverityOff || f.Severity == of.level) {
+		f.Severity = level
+	}
+	if i := slices.IndexFunc(policy.Waivers, func(w wea.Waiver) bool { return Excuses(w, f) }); i >= 0 {
+		f.Waiver = policy.Waivers[i].Reason
+	}
+	return f.Severity != wea.SeverityOff
 }
 
 func eachReceipt(check func(*judge, *model.Receipt)) func(*judge) {

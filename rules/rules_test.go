@@ -34,7 +34,8 @@ func TestEachRuleFiresAloneAndNotJustShort(t *testing.T) {
 	levels := map[string]wea.Severity{}
 	for _, r := range rules.All() {
 		levels[r.Name] = r.Level
-		if !slices.ContainsFunc(trials, func(c trial) bool { return c.rule == r.Name }) {
+		// evidence-stale is of a run, which no scene has. TestStale is its trial.
+		if r.Name != "evidence-stale" && !slices.ContainsFunc(trials, func(c trial) bool { return c.rule == r.Name }) {
 			t.Errorf("%s has no trial", r.Name)
 		}
 	}

@@ -3,9 +3,7 @@ package store
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"auditor/model"
@@ -33,6 +31,10 @@ type Audit struct {
 
 	Alerts    []model.Alert // by receipt
 	LinkTests []model.LinkTests
+	// Issued are the WEAs of the public record and their cancels, by the time that they were sent. The store may have a
+	// public record that has none in the span.
+	Issued          []model.Issued
+	HasPublicRecord bool
 	// Findings are by severity and then by time. Those that a waiver excuses are in Waived instead.
 	Findings, Waived []rules.Finding
 	// Incidents are those that any of Findings is part of, gravest first. Each is whole, however little of it is in the span.
@@ -72,6 +74,8 @@ type Scope struct {
 	Span wea.Span
 	// Reported, if not nil, is left out.
 	Reported *Reported
+	// OfRun are findings of this run, and not of the evidence. They are new each time.
+	OfRun []rules.Finding
 }
 
 func closed(span wea.Span) wea.Span {
@@ -84,9 +88,11 @@ func (s *Store) Audit(ctx context.Context, policy *wea.Policy, scope Scope) (*Au
 	a := &Audit{Span: scope.Span, Policy: policy, CellsFile: basis.CellsFile, CellsSHA256: basis.CellsSHA256}
 	_, a.Untimed = s.Messages()
 	a.OnlyNew = scope.Reported != nil
+	scope.Reported = scope.Reported.without(scope.OfRun)
 
 	jobs, ctx := newJobs(ctx)
 	jobs.Go(func() error { return s.auditEvidence(ctx, a, span) })
+	jobs.Go(func() error { return s.auditIssued(ctx, a, span, scope.Reported) })
 	jobs.Go(func() (err error) {
 		a.Removals, err = s.Removals(ctx)
 		return err
@@ -101,7 +107,7 @@ func (s *Store) Audit(ctx context.Context, policy *wea.Policy, scope Scope) (*Au
 		if err != nil {
 			return err
 		}
-		a.sift(findings, during(span, true), scope.Reported)
+		a.sift(append(findings, scope.OfRun...), during(span, true), scope.Reported)
 		if a.OnlyNew {
 			if a.Withdrawn, err = s.withdrawn(ctx, during(span, true), findings, scope.Reported); err != nil {
 				return err
@@ -246,28 +252,6 @@ func receipts(alerts []model.Alert) (span wea.Span) {
 		span = span.Including(alerts[i].Received)
 	}
 	return span
-}
-
-// Chain gives the whole chain of updates of the alert with a given ID, or of every alert of a span with a given
-// number. The number of a Cancel names the alert that it withdrew.
-func (s *Store) Chain(ctx context.Context, name string, span wea.Span) ([]model.Alert, error) {
-	heads, err := alertTable.read(ctx, s, everything, nil, "alert_id", "number", "chain", "ended_by")
-	if err != nil {
-		return nil, err
-	}
-	is := func(s string) bool { return s != "" && strings.EqualFold(s, name) }
-	chains := map[string]bool{}
-	for i := range heads {
-		if a := &heads[i]; is(a.ID) || (is(a.Number) || is(a.EndedBy)) && closed(span).Contains(a.Received) {
-			chains[cmp.Or(a.Chain, a.ID)] = true
-		}
-	}
-	if len(chains) == 0 {
-		return nil, fmt.Errorf("the evidence has no alert %q; `auditor audit --all` lists those that it has", name)
-	}
-	other := func(a model.Alert) bool { return !chains[cmp.Or(a.Chain, a.ID)] }
-	alerts, err := s.alerts(ctx, receipts(slices.DeleteFunc(heads, other)))
-	return slices.DeleteFunc(alerts, other), err
 }
 
 // Coverage lists what the evidence covers on each link, and its holes.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"auditor/internal/county"
 	"auditor/model/wea"
 )
 
@@ -114,6 +115,7 @@ func (s *Store) Evidence(ctx context.Context, span wea.Span) (*wea.Evidence, err
 		return nil, err
 	}
 	ev := c.copy()
+	ev.States = s.manifest.States
 	if err := s.readMessages(ctx, during(span, span == Always), c.byID, ev); err != nil {
 		return nil, err
 	}
@@ -266,5 +268,6 @@ func (s *Store) Cells(ctx context.Context) (*wea.Inventory, error) {
 		return nil, nil
 	}
 	sites, err := cellTable.read(ctx, s, everything, nil)
+	county.Locate(sites) // format 1 did not
 	return &wea.Inventory{File: basis.CellsFile, SHA256: basis.CellsSHA256, Sites: sites}, err
 }

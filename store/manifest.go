@@ -32,6 +32,8 @@ type manifest struct {
 	// End is the time of the last thing in the evidence.
 	End   time.Time `json:"end,omitzero"`
 	Basis Basis     `json:"judged_by"`
+	// States are those that the carrier was alerted for.
+	States []string `json:"states,omitempty"`
 	// Unjudged is the time whose results cite files by names that they no longer have.
 	Unjudged wea.Span       `json:"unjudged,omitzero"`
 	Sources  []listedSource `json:"sources"`

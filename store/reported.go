@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"maps"
 
 	"auditor/rules"
 )
@@ -35,6 +36,18 @@ func (s *Store) Reported(ctx context.Context) (*Reported, error) {
 	return r, err
 }
 
+// without is a copy in which some findings have not been reported. It is nil if r is.
+func (r *Reported) without(findings []rules.Finding) *Reported {
+	if r == nil || len(findings) == 0 {
+		return r
+	}
+	rest := &Reported{maps.Clone(r.has)}
+	for i := range findings {
+		delete(rest.has, mentionOf(&findings[i]))
+	}
+	return rest
+}
+
 // Remember adds an audit's alerts and findings to what has been reported. Call it once the report is safely out.
 func (s *Store) Remember(ctx context.Context, earlier *Reported, a *Audit) error {
 	var mentions []mention
@@ -45,6 +58,9 @@ func (s *Store) Remember(ctx context.Context, earlier *Reported, a *Audit) error
 	}
 	for i := range a.Alerts {
 		add(mention{mentionAlert, a.Alerts[i].ID})
+	}
+	for i := range a.Issued {
+		add(mentionIssued(&a.Issued[i]))
 	}
 	for _, findings := range [][]rules.Finding{a.Findings, a.Waived} {
 		for i := range findings {

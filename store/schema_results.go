@@ -45,6 +45,10 @@ var alertTable = &table[model.Alert]{
 			"When a Cancel or Update withdrew it."),
 		column.Field("ended_by", column.String, func(a *model.Alert) *string { return &a.EndedBy },
 			"That message's number."),
+		column.Field("title", column.String, func(a *model.Alert) *string { return &a.Title }, "Its event and place, as every output calls it."),
+		column.Field("counties", texts, func(a *model.Alert) *[]string { return &a.Counties }, "The FIPS codes of its area."),
+		column.Field("names", texts, func(a *model.Alert) *[]string { return &a.Names },
+			"What else it can be looked up by: CAP identifiers, CBEM numbers, and each identifier with its serial number."),
 		column.Field("horizon", column.Time, func(a *model.Alert) *time.Time { return &a.Horizon }, ""),
 	},
 }

@@ -123,7 +123,9 @@ var cellTable = &table[wea.Site]{
 		column.Field("lon", column.Float, func(s *wea.Site) *float64 { return &s.At.Lon }, "The site's longitude."),
 		column.Field("range_m", column.Float, func(s *wea.Site) *float64 { return &s.Range },
 			"The cell's range in metres; 0 if unknown."),
-		column.Field("county", column.String, func(s *wea.Site) *string { return &s.County }, "The county's FIPS code."),
+		column.Field("county", column.String, func(s *wea.Site) *string { return &s.County }, "The county's FIPS code, as listed or else by position."),
+		column.Field("near_counties", column.String, func(s *wea.Site) *string { return &s.NearCounties },
+			"Other counties that it may lie in, where `county` is by position and it is near a line."),
 	),
 }
 

@@ -100,7 +100,7 @@ func fullResults(ev *wea.Evidence) (Results, *wea.Inventory) {
 	f := &filler{tick: time.Microsecond}
 	return Results{
 		Alerts: filled[[]model.Alert](f), Findings: append(filled[[]rules.Finding](f), rules.Finding{Rule: "link-silent", Time: epoch, Anchor: epoch}),
-		LinkTests: filled[[]model.LinkTests](f), Coverage: filled[[]model.Coverage](f),
+		LinkTests: filled[[]model.LinkTests](f), Coverage: filled[[]model.Coverage](f), Issued: filled[[]model.Issued](f),
 		Attributions: slices.Values([]model.Attribution{{Record: &ev.CMAC[2].Record, Alert: "a", Language: wea.Spanish}}),
 	}, new(filled[wea.Inventory](f))
 }
@@ -138,6 +138,7 @@ func TestEveryFieldRoundTrips(t *testing.T) {
 		expectSame(t, a.Alerts, results.Alerts)
 		expectSame(t, a.Waived, results.Findings[:2])
 		expectSame(t, a.LinkTests, results.LinkTests)
+		expectSame(t, a.Issued, results.Issued)
 		expectSame(t, a.Coverage, results.Coverage)
 		expectSame(t, []*wea.Inventory{must(s.Cells(t.Context()))}, []*wea.Inventory{cells})
 	}

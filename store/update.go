@@ -33,6 +33,7 @@ type Results struct {
 	Attributions iter.Seq[model.Attribution]
 	LinkTests    []model.LinkTests
 	Coverage     []model.Coverage
+	Issued       []model.Issued
 }
 
 // Add starts an update with unsettled evidence that the store does not hold, to be judged by the basis.
@@ -68,7 +69,7 @@ func (s *Store) Add(ctx context.Context, fresh *wea.Evidence, basis Basis, cells
 		}
 	}
 	u.changed = Always
-	if s.manifest.Basis.Same(basis) && !extent(old.Sources).To.IsZero() {
+	if grew := u.noteStates(u.fresh, false); !grew && s.manifest.Basis.Same(basis) && !extent(old.Sources).To.IsZero() {
 		u.changed = u.reach(old, fresh).Including(c.next.Unjudged.From).Including(c.next.Unjudged.To)
 	}
 	c.next.Unjudged = wea.Span{}
@@ -240,10 +241,12 @@ func (u *Update) Evidence(ctx context.Context, span wea.Span) (*wea.Evidence, er
 		return nil, err
 	}
 	if ev.Messages() == 0 {
+		u.noteStates(u.fresh, span == Always)
 		return u.fresh, nil
 	}
 	ev.Append(&wea.Evidence{CMAC: u.fresh.CMAC, Supplements: u.fresh.Supplements, CBEM: u.fresh.CBEM, PWS: u.fresh.PWS, CAP: u.fresh.CAP})
 	ev.Settle()
+	u.noteStates(ev, span == Always)
 	return ev, nil
 }
 
@@ -268,6 +271,7 @@ func (u *Update) Commit(replace wea.Span, r Results) error {
 	broadcastTable.writeWithin(c, w, broadcasts)
 	alertTable.writeWithin(c, w, slices.Clone(r.Alerts))
 	findingTable.writeWithin(c, w, slices.Clone(r.Findings))
+	issuedTable.writeWithin(c, w, slices.Clone(r.Issued))
 	linkTestTable.writeWithin(c, w, slices.Clone(r.LinkTests))
 	c.clear(coverageTable.name)
 	coverageTable.writeAll(c, r.Coverage)
@@ -312,7 +316,12 @@ func (t *table[R]) writeWithin(c *change, w window, rows []R) {
 // Abort leaves the store as it was, unless the update has been committed.
 func (u *Update) Abort() { u.change.abort() }
 
-// Horizons lists every stored alert, with only Received and Horizon set.
+// Horizons lists every stored alert, the public record's too, with only Received and Horizon set.
 func (s *Store) Horizons(ctx context.Context) ([]model.Alert, error) {
-	return alertTable.read(ctx, s, everything, nil, "horizon")
+	alerts, err := alertTable.read(ctx, s, everything, nil, "horizon")
+	if err != nil {
+		return nil, err
+	}
+	public, err := s.issuedHorizons(ctx)
+	return append(alerts, public...), err
 }

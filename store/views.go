@@ -57,7 +57,7 @@ func views() []view {
 	return []view{
 		plain(alertTable.describe()), plain(broadcastTable.describe()), plain(findingTable.describe()), incidentsView(), timelineView(),
 		messages(cmacTable.describe()), messages(supplementTable.describe()), messages(cbemTable.describe()), pwsView(),
-		messages(capTable.describe()),
+		messages(capTable.describe()), plain(issuedTable.describe()),
 		sourcesView(), signsView(), plain(coverageTable.describe()), plain(linkTestTable.describe()), plain(cellTable.describe()),
 		plain(pduTable.describe()), plain(attributionTable.describe()), plain(removalTable.describe()),
 	}

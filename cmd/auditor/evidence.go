@@ -225,11 +225,13 @@ func (e *evidence) audit(ctx context.Context) (*store.Audit, error) {
 }
 
 func (e *evidence) auditOf(ctx context.Context, scope store.Scope) (*store.Audit, error) {
+	stale, ofRun := e.staleness(e.store.End())
+	scope.OfRun = ofRun
 	a, err := e.store.Audit(ctx, e.policy, scope)
 	if err != nil {
 		return nil, err
 	}
-	a.Version, a.CellsFile, a.StaleLinks = release, e.basis.CellsFile, e.stale
+	a.Version, a.CellsFile, a.StaleLinks = release, e.basis.CellsFile, stale
 	a.Problems = append(a.Problems, e.cellProblems...)
 	return a, nil
 }

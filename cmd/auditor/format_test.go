@@ -16,6 +16,6 @@ func TestFormat1StoreOpens(t *testing.T) {
 	d.run(statusDone, "ingest", incident, "--store", "wea").says("Added 0 messages", "skipped 4 files")
 	night := d.audit(quietDay, "--store", "wea", "--new")
 	d.same("new alerts", len(night.Alerts), 4)
-	d.same("new findings", night.breaches(), "")
+	d.same("new findings, with no drive test", night.breaches(), "evidence-stale")
 	d.same("all the findings", d.audit("--store", "wea").breaches(), incidentBreaches)
 }

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -40,7 +39,7 @@ type input struct {
 	skipped      int           // files that a store already had
 	problems     []wea.Problem
 	cellProblems []wea.Problem
-	stale        []store.StaleLink
+	stale        []staleLink
 }
 
 func (in *input) readFlags(c *cli.Context, paths []string) (err error) {
@@ -168,30 +167,6 @@ func (in *input) read(ctx context.Context, known []*wea.Source) (*wea.Evidence, 
 	in.stale = staleLinks(known, fresh.Sources)
 	warnOf(in.cellProblems)
 	return fresh, nil
-}
-
-// staleLinks are those that the known sources have, and that the new ones add nothing to.
-func staleLinks(known, fresh []*wea.Source) (stale []store.StaleLink) {
-	ends, byID := map[wea.Protocol]time.Time{}, map[string]*wea.Source{}
-	for _, source := range known {
-		byID[source.ID] = source
-		for _, link := range source.Links {
-			if source.Last.After(ends[link]) {
-				ends[link] = source.Last
-			}
-		}
-	}
-	for _, source := range fresh {
-		if earlier := byID[source.Supersedes]; earlier == nil || !source.Last.Equal(earlier.Last) {
-			for _, link := range source.Links {
-				delete(ends, link)
-			}
-		}
-	}
-	for _, link := range slices.Sorted(maps.Keys(ends)) {
-		stale = append(stale, store.StaleLink{Link: link, Last: ends[link]})
-	}
-	return stale
 }
 
 // noteProblems takes from settled evidence the problems of this run's files, less those that a seam has mended.

@@ -21,7 +21,8 @@ func showCommand() *cli.Command {
 		Name:      "show",
 		Usage:     "print one alert's chain of updates as a ladder, expected beside observed",
 		ArgsUsage: "NUMBER [PATH...]",
-		Description: `NUMBER is a CMAC message number, or an alert's ID where a number has been used twice.
+		Description: `NUMBER is a CMAC message number, or an alert's ID where a number has been used twice. It may also be a
+CAP identifier, a CBEM number, or an identifier and serial number such as 4371/16400.
 
 Examples:
   auditor show b440b6c8 logs/ pws.pcap --cells cells.csv
@@ -95,20 +96,23 @@ func replayCommand() *cli.Command {
 		Name:      "replay",
 		Usage:     "print the CBEM that a correct gateway would have sent, as a log",
 		ArgsUsage: "[PATH...]",
-		Description: `Examples:
+		Description: `With no CMAC, it replays the public record, which gives test input for a lab.
+
+Examples:
   auditor replay cmac.log > owed.log
+  auditor replay tornado.xml > lab.log
   auditor replay --store wea --from 24h`,
 		Flags: evidenceFlags(),
 		Action: func(c *cli.Context) error {
 			return withMessages(c, true, func(ev *wea.Evidence, policy *wea.Policy, span wea.Span) error {
-				if len(ev.CMAC) == 0 {
-					return errors.New("there is nothing to replay: the evidence has no CMAC message")
+				if len(ev.CMAC)+len(ev.CAP) == 0 {
+					return errors.New("there is nothing to replay: the evidence has no CMAC message and no public record")
 				}
 				owed := slices.DeleteFunc(model.Owed(ev, policy), func(m *wea.CBEM) bool { return !span.Contains(m.Time) })
 				if len(owed) == 0 {
 					warn("no CBEM message was owed")
 				}
-				if untimed := slices.IndexFunc(ev.CMAC, func(m *wea.CMAC) bool { return !m.Time.IsZero() }); untimed != 0 {
+				if untimed := slices.IndexFunc(ev.CMAC, func(m *wea.CMAC) bool { return !m.Time.IsZero() }); untimed != 0 && len(ev.CMAC) > 0 {
 					warn("CMAC messages that have no time were not replayed")
 				}
 				return toStdout(func(w io.Writer) error { return reports.CBEMLog(w, owed) })
@@ -151,6 +155,9 @@ func withMessages(c *cli.Context, withContext bool, use func(*wea.Evidence, *wea
 	var extent wea.Span
 	for _, source := range ev.Sources {
 		extent = extent.Including(source.Last)
+	}
+	if n := len(ev.CAP); n > 0 && extent.To.IsZero() {
+		extent.To = ev.CAP[n-1].Time
 	}
 	if e.span, err = asked.resolve(extent.To); err != nil {
 		return err

@@ -112,7 +112,8 @@ func TestRotationAddsOnlyWhatIsNew(t *testing.T) {
 	d.check(os.Remove(d.path("logs/cmac.log.1.gz")))
 	verify("1 gone")
 
-	d.same("the audit", d.audit("--store", "wea", incident+"/cbem.log", incident+"/pws.pcap", incident+"/drive-test.pcap"), d.audit(incident))
+	d.run(statusDone, "ingest", "--store", "wea", incident+"/cbem.log", incident+"/pws.pcap", incident+"/drive-test.pcap")
+	d.same("the audit", d.audit("--store", "wea"), d.audit(incident))
 }
 
 func TestFilesCaughtWhileTheyAreWritten(t *testing.T) {
@@ -139,8 +140,9 @@ func TestLateCaptureGivesAVerdict(t *testing.T) {
 	}
 	first := nightly(statusFindings, incident+"/cmac.log", incident+"/cbem.log")
 	d.same("the first night", first.breaches()+" "+first.Alerts[0].Broadcasts[0].State, "alert-not-forwarded not-observed")
-	d.same("the same again", nightly(statusDone, incident+"/cmac.log", incident+"/cbem.log").breaches(), "")
-	d.same("with the capture", nightly(statusFindings, incident+"/pws.pcap").breaches(), "node-refused serial-reused stop-missing latency-cbc latency-cbc")
+	d.same("the same again", nightly(statusDone, incident+"/cmac.log", incident+"/cbem.log").breaches(), "evidence-stale evidence-stale")
+	d.same("with the capture", nightly(statusFindings, incident+"/pws.pcap").breaches(),
+		"node-refused serial-reused stop-missing latency-cbc latency-cbc evidence-stale evidence-stale")
 	d.same("the state now", d.audit("--store", "wea").Alerts[0].Broadcasts[0].State, "expired")
 	d.run(statusDone, "audit", quietDay+"/cmac.log", "--store", "wea", "--new").says("No fresh evidence", "CBEM")
 }

@@ -41,6 +41,7 @@ func plotCommand() *cli.Command {
 			kind("reach", "the share of cells confirmed against time; needs --cells", plotReach),
 			kind("map", "one alert's area, and its cells by outcome; also as .geojson", plotMap,
 				&cli.StringFlag{Name: "language", Usage: "show the cells of `LANGUAGE`: en or es", DefaultText: "en, and both in GeoJSON"}),
+			kind("counties", "a map of the alerts and findings of a span, by county", plotAudit(reports.CountiesPlot)),
 			{
 				Name: "sql", Usage: "a query's first column against the others", ArgsUsage: "[SQL | NAME | FILE.sql | -] [PATH...]", Action: plotSQL,
 				Flags: inputFlags(append(plotFlags(),
@@ -51,7 +52,7 @@ func plotCommand() *cli.Command {
 			},
 		},
 		Action: func(c *cli.Context) error {
-			const kinds = "latency, timeline, findings, trend, reach, map or sql"
+			const kinds = "latency, timeline, findings, trend, reach, map, counties or sql"
 			if c.Args().Present() {
 				return usage(c, "there is no plot %q; the kind is %s", c.Args().First(), kinds)
 			}
@@ -171,7 +172,7 @@ func plotMap(c *cli.Context) error {
 // Where a finding chose it, the language is that finding's.
 func alertToMap(a *store.Audit, name string) (alerts []model.Alert, language wea.Language) {
 	candidates := slices.DeleteFunc(slices.Clone(a.Alerts), func(alert model.Alert) bool {
-		return name != "" && !strings.EqualFold(alert.ID, name) && !strings.EqualFold(alert.Number, name)
+		return name != "" && !strings.EqualFold(alert.ID, name) && !strings.EqualFold(alert.Number, name) && !alert.AlsoCalled(name)
 	})
 	if len(candidates) == 0 { // the name is a Cancel's
 		candidates = a.Alerts

@@ -84,6 +84,8 @@ type Site struct {
 	At     Point
 	Range  float64 // metres; zero when unknown
 	County string  // five FIPS digits, or empty
+	// NearCounties are others that it may lie in, with spaces between. It has some only if County comes from its position.
+	NearCounties string
 }
 
 // Inventory is the carrier's list of cells.

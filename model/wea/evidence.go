@@ -153,6 +153,8 @@ type Evidence struct {
 	Problems []Problem
 	Seams    []Seam
 	Signs    []Sign
+	// States are those that the carrier was alerted for by any of a store's messages, loaded or not.
+	States []string
 
 	CMAC        []*CMAC
 	Supplements []*Supplement

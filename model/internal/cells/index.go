@@ -4,6 +4,7 @@ package cells
 import (
 	"slices"
 
+	"auditor/internal/county"
 	"auditor/internal/tuning"
 	"auditor/model/internal/compare"
 	"auditor/model/internal/geo"
@@ -20,6 +21,8 @@ type Index struct {
 	byPlace  map[place]int32
 	byArea   map[place][]int32
 	byCounty map[string][]int32
+	// nearLine are the sites that may lie in another county than their own.
+	nearLine []*wea.Site
 	grid     geo.Grid
 }
 
@@ -73,6 +76,9 @@ func (s *Index) add(site *wea.Site) {
 	if site.County != "" {
 		s.byCounty[site.County] = append(s.byCounty[site.County], i)
 	}
+	if site.NearCounties != "" {
+		s.nearLine = append(s.nearLine, site)
+	}
 	s.grid.Add(site.At, i)
 }
 
@@ -105,20 +111,30 @@ func (s *Index) Within(shapes []wea.Shape, counties []string, visit func(int32))
 	case len(counties) == 0 || len(s.byCounty) == 0:
 		return false
 	default:
-		for _, county := range counties {
-			for _, i := range s.inCounty(county) {
+		sure := false
+		for _, code := range counties {
+			for _, i := range s.inCounty(code) {
 				visit(i)
+				sure = sure || SurelyIn(s.all[i], counties)
 			}
 		}
+		return sure || !slices.ContainsFunc(s.nearLine, func(site *wea.Site) bool {
+			return slices.ContainsFunc(county.Candidates(site), func(code string) bool { return county.Covers(counties, code) })
+		})
 	}
 	return true
+}
+
+// SurelyIn reports whether a site that Within gave for some counties is in them, however coarse their outlines are.
+func SurelyIn(site *wea.Site, counties []string) bool {
+	return site.NearCounties == "" || county.SurelyCovers(counties, county.Candidates(site))
 }
 
 func (s *Index) inCounty(code string) []int32 {
 	found := s.byCounty[code]
 	if compare.InState(code, code) {
-		for county, list := range s.byCounty {
-			if compare.InState(county, code) {
+		for each, list := range s.byCounty {
+			if compare.InState(each, code) {
 				found = slices.Concat(found, list)
 			}
 		}
@@ -136,7 +152,7 @@ func (s *Index) ShareOutside(writes []*wea.PWS, shapes []wea.Shape, counties []s
 			case site == nil:
 			case len(shapes) > 0:
 				known, outside = known+1, outside+rank.Count(geo.Outside(shapes, site.At) > site.Range)
-			case site.County != "" && len(counties) > 0:
+			case site.County != "" && site.NearCounties == "" && len(counties) > 0:
 				known, outside = known+1, outside+rank.Count(!slices.Contains(counties, site.County))
 			}
 		}

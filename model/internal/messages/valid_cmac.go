@@ -7,6 +7,12 @@ import (
 	"auditor/model/wea"
 )
 
+// Invalid lists what makes a message invalid.
+func Invalid(m *wea.CMAC) []string {
+	invalid, _ := validateCMAC(m)
+	return invalid
+}
+
 // validateCMAC lists what makes a message invalid. The specification was not to be had, so a value that may be a
 // newer edition's only makes the message doubtful.
 func validateCMAC(m *wea.CMAC) (invalid []string, doubtful bool) {

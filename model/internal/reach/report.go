@@ -61,7 +61,7 @@ func (s *survey) judgeEdge(c *surveyed, state CellState, report *trace.CellRepor
 	}
 	switch {
 	case state == CellMissed:
-		if len(s.shapes) == 0 || geo.Outside(s.shapes, site.At) < -margin {
+		if len(s.shapes) == 0 && cells.SurelyIn(site, s.counties) || geo.Outside(s.shapes, site.At) < -margin {
 			report.Missed = append(report.Missed, site)
 		}
 	case !c.inArea && c.write != nil && len(s.shapes) > 0 && site.Range > 0 && c.write.Lacks(wea.FieldCoordinates):

@@ -17,6 +17,7 @@ type survey struct {
 	// anywhere says that a radio had a write whose cells cannot be told, and seen that the evidence covers it.
 	anywhere, seen [wea.NR + 1]bool
 	shapes         []wea.Shape
+	counties       []string
 	areaKnown      bool
 }
 
@@ -72,7 +73,8 @@ func (s *survey) run(d *trace.Delivery) {
 	*s = survey{Network: s.Network, slot: s.slot, marked: s.marked[:0]}
 	areas := d.Areas()
 	s.shapes, _ = wea.Shapes(areas)
-	s.areaKnown = s.Cells.Within(s.shapes, wea.Counties(areas), func(site int32) { s.at(site).inArea = true })
+	s.counties = wea.Counties(areas)
+	s.areaKnown = s.Cells.Within(s.shapes, s.counties, func(site int32) { s.at(site).inArea = true })
 	for _, t := range d.Transmissions {
 		s.markWrites(t)
 		s.markAnswers(t)
