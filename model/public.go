@@ -89,6 +89,9 @@ func (m *Issued) Alert() Alert {
 	}
 }
 
+// IsPublic reports whether only the public record has the alert. Received is then when it was sent.
+func (a *Alert) IsPublic() bool { return strings.HasPrefix(a.ID, witness.IDPrefix) }
+
 func publicHorizon(sent, expires time.Time) time.Time {
 	return sent.Add(min(max(expires.Sub(sent), 0), tuning.LongestLife) + tuning.Patience)
 }

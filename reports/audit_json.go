@@ -7,6 +7,7 @@ import (
 	"auditor/internal/fate"
 	"auditor/model"
 	"auditor/model/wea"
+	"auditor/reports/internal/words"
 	"auditor/rules"
 	"auditor/store"
 )
@@ -116,6 +117,8 @@ type alertJSON struct {
 	ID         string          `json:"id"`
 	Type       string          `json:"type"`
 	Received   *string         `json:"received"`
+	Title      string          `json:"title"`
+	Counties   []string        `json:"counties"`
 	Class      *string         `json:"class"`
 	Area       *string         `json:"area"`
 	Sender     *string         `json:"sender"`
@@ -134,6 +137,7 @@ type alertJSON struct {
 func alertToJSON(a model.Alert) alertJSON {
 	return alertJSON{
 		Number: orNull(a.Number), ID: a.ID, Type: a.Type, Received: stamp(a.Received), Class: orNull(a.Class),
+		Title: words.Title(&a), Counties: orEmpty(a.Counties),
 		Area: orNull(a.Area), Sender: orNull(a.Sender), SenderName: orNull(a.SenderName), Version: orNull(a.Version),
 		Expires: stamp(a.Expires), Chain: orNull(a.Chain), References: orNull(a.References), Answer: orNull(a.Answer),
 		ErrorCode: orNull(a.ErrorCode), Ended: stamp(a.Ended), EndedBy: orNull(a.EndedBy),

@@ -56,6 +56,9 @@ func AuditText(w io.Writer, a *store.Audit, t Terminal, all bool) error {
 	for i := range a.Findings {
 		p.reported[a.Findings[i].Fingerprint] = true
 	}
+	if publicOnly(a) {
+		return p.publicOnly(w, t)
+	}
 	for _, p.room = range rooms {
 		p.screen, p.cut = t.screen(screenColumns), false
 		p.clipped = !all
@@ -63,6 +66,7 @@ func AuditText(w io.Writer, a *store.Audit, t Terminal, all bool) error {
 		p.incidents()
 		p.findings()
 		p.alerts()
+		p.public()
 		p.evidence()
 		p.latency()
 		p.waivers()

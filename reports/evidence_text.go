@@ -91,6 +91,7 @@ func (p *auditPage) link(g *grid, link wea.Protocol) {
 		g.add(plainly(title), plainly(between(c.Span)), plainly(parts+firstOf(c.Files, p.limit(len(c.Files), 2))))
 		title = ""
 	}
+	slices.Reverse(holes) // in a store, last night's must not be hidden by last year's
 	listed := p.limit(len(holes), 2)
 	for _, c := range holes[:listed] {
 		g.add(plainly(title), inkYellow.of(between(c.Span)), inkYellow.of("hole: "+c.Cause))

@@ -12,6 +12,12 @@ import (
 
 // headline says what the public got, and how grave that is. Every output of an audit begins with it.
 func (s *summary) headline(a *store.Audit) (string, doc.Tone) {
+	text, tone := s.ofReceived(a)
+	return withPublic(a, text, tone)
+}
+
+// ofReceived is the headline for the alerts that the carrier had.
+func (s *summary) ofReceived(a *store.Audit) (string, doc.Tone) {
 	all, novel := s.total(), ""
 	if a.OnlyNew {
 		novel = "new "

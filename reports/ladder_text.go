@@ -9,9 +9,11 @@ import (
 	"strings"
 	"time"
 
+	"auditor/internal/county"
 	"auditor/internal/fate"
 	"auditor/model"
 	"auditor/model/wea"
+	doc "auditor/reports/internal/document"
 	"auditor/reports/internal/words"
 	"auditor/rules"
 	"auditor/store"
@@ -25,6 +27,9 @@ func Ladders(w io.Writer, stories []model.Story, findings []rules.Finding, t Ter
 	}
 	told := &store.Audit{Policy: wea.DefaultPolicy(), Findings: findings, Alerts: mapped(stories, func(s model.Story) model.Alert { return s.Alert })}
 	headline, tone := new(summarize(told)).headline(told)
+	if !slices.ContainsFunc(stories, func(story model.Story) bool { return !story.IsPublic() }) {
+		headline, tone = "Only the public record has this alert.", doc.Strong
+	}
 	s.paragraph("", toneInk[tone].of(headline))
 	for i := range stories {
 		story := &stories[i]
@@ -37,6 +42,9 @@ func Ladders(w io.Writer, stories []model.Story, findings []rules.Finding, t Ter
 		s.storyFindings(story, findings)
 	}
 	s.line()
+	if slices.ContainsFunc(stories, func(story model.Story) bool { return ladderPartiesOf(&story)[0] == model.Originator }) {
+		s.line(inkFaint.of("O originator, by the public record."))
+	}
 	s.paragraph("", inkFaint.of("F federal gateway, G carrier's gateway, C CBC, N core network, B base station, H handset. Times are UTC."))
 	return s.flush(w)
 }
@@ -69,11 +77,15 @@ func (s *screen) storyHead(story *model.Story, all []model.Story) {
 		life += fmt.Sprintf(", withdrawn at %s by %s", timeNear(story.Ended, story.Received, toSecond), cmp.Or(story.EndedBy, "a message not seen"))
 	}
 	fact("what", words.Title(&story.Alert))
-	fact("received", life)
+	if story.IsPublic() {
+		fact("issued", life)
+	} else {
+		fact("received", life)
+	}
 	fact("updates", story.References)
 	fact("class", story.Class)
 	fact("from", strings.Trim(story.SenderName+", "+story.Sender, ", "))
-	fact("area", cmp.Or(story.Area, firstOf(story.Counties, 8)))
+	fact("area", cmp.Or(firstOf(county.Labels(story.Counties), 8), story.Area))
 	if story.Answer == model.Rejected {
 		fact("rejected", cmp.Or(story.ErrorCode, "with no code"))
 	}
@@ -102,6 +114,8 @@ func (s *screen) storyTexts(story *model.Story) {
 			sent = "requested"
 		}
 		switch {
+		case story.IsPublic():
+			g.add(name, inkFaint.of("issued"), plainly(t.Received))
 		case t.Sent == "":
 			g.add(name, inkFaint.of("received"), plainly(t.Received))
 		case t.Received == "" || t.Sent == t.Received:
@@ -127,9 +141,9 @@ func isAbsent(step *model.Step) bool {
 }
 
 // rung draws a step between the parties' lines: solid if it was seen, and dotted if not.
-func rung(step *model.Step) string {
-	lanes := []rune(strings.Repeat("│  ", len(ladderParties)-1) + "│")
-	from, to := 3*slices.Index(ladderParties, step.From), 3*slices.Index(ladderParties, step.To)
+func rung(step *model.Step, parties []model.Party) string {
+	lanes := []rune(strings.Repeat("│  ", len(parties)-1) + "│")
+	from, to := 3*slices.Index(parties, step.From), 3*slices.Index(parties, step.To)
 	if from < 0 || to < 0 || from == to {
 		lanes[max(from, to, 0)] = '●'
 		return string(lanes)
@@ -154,7 +168,8 @@ func rung(step *model.Step) string {
 
 func (s *screen) ladder(story *model.Story) {
 	s.line()
-	g := newGrid("llwwwlw", "time", "F  G  C  N  B  H", "step", "expected", "observed", "verdict", "evidence")
+	parties, letters := ladderPartiesOf(story), "O  F  G  C  N  B  H"
+	g := newGrid("llwwwlw", "time", letters[len(letters)-3*len(parties)+2:], "step", "expected", "observed", "verdict", "evidence")
 	day, names := story.Received, fileNames(story.Steps)
 	for i := range story.Steps {
 		step := &story.Steps[i]
@@ -177,7 +192,7 @@ func (s *screen) ladder(story *model.Story) {
 			first := step.Evidence[0]
 			place = names[first.File()] + strings.TrimPrefix(first.Place(), first.File())
 		}
-		g.add(plainly(when), tone.of(rung(step)), tone.of(stepName(step)), plainly(step.Expected), plainly(step.Observed),
+		g.add(plainly(when), tone.of(rung(step, parties)), tone.of(stepName(step)), plainly(step.Expected), plainly(step.Observed),
 			verdictInk[step.Verdict].of(verdict), inkFaint.of(place))
 	}
 	s.table("  ", g)
@@ -292,7 +307,7 @@ func (s *screen) reach(story *model.Story) {
 }
 
 func (s *screen) storyFindings(story *model.Story, findings []rules.Finding) {
-	own := slices.DeleteFunc(slices.Clone(findings), func(f rules.Finding) bool { return f.AlertID != story.ID })
+	own := findingsOf(story, findings)
 	if len(own) == 0 {
 		s.heading("Findings", inkGreen.of("none"))
 		return

@@ -186,7 +186,7 @@ func (w *author) limits() {
 		var covered, holes []string
 		for _, c := range w.Coverage {
 			if c.Link == link && c.Hole {
-				holes = append(holes, w.between(c.Span)+" ("+c.Cause+")")
+				holes = slices.Insert(holes, 0, w.between(c.Span)+" ("+c.Cause+")") // the newest first
 			} else if c.Link == link {
 				covered = append(covered, w.between(c.Span))
 			}

@@ -23,6 +23,7 @@ func Nightly(a, history *store.Audit, zone *time.Location) Report {
 	told, listed := w.chooseIncidents()
 	w.opening()
 	w.incidents(told, listed)
+	w.publicRecord()
 	w.limits()
 	w.volumes()
 	w.latency()

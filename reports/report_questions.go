@@ -40,6 +40,7 @@ func (w *author) questions() {
 		question string
 		answer   func()
 	}{
+		{everyAlertQuestion, w.answerEveryAlert},
 		{"Was it received, and when?", w.answerReceived},
 		{"Was it sent in each language?", w.answerSent},
 		{"On which radios?", w.answerRadios},

@@ -31,7 +31,7 @@ func (w *author) stories(stories []model.Story) {
 	for i := range stories {
 		s := &stories[i]
 		w.Section(2, anchor(s.ID), "Alert "+nameOf(&s.Alert)+": "+shorten(describe(&s.Alert), 70))
-		w.story(s, findings[s.ID])
+		w.story(s, append(findingsOf(s, findings[""]), findings[s.ID]...))
 	}
 }
 
@@ -48,6 +48,9 @@ func (w *author) story(s *model.Story, findings []rules.Finding) {
 }
 
 func (w *author) receipt(a *model.Alert) string {
+	if a.IsPublic() {
+		return "Only the public record has it. It was issued at " + w.when(a.Received) + ", by " + cmp.Or(a.SenderName, a.Sender) + "."
+	}
 	if a.Number == "" {
 		return "Its receipt from a federal gateway is not in the evidence. It was first seen at " + w.when(a.Received) + "."
 	}
@@ -230,13 +233,14 @@ var (
 
 func (w *author) ladder(s *model.Story) {
 	w.Section(3, "", "Each step")
-	l := &doc.Ladder{Parties: mapped(ladderParties, func(p model.Party) string { return string(p) })}
+	parties := ladderPartiesOf(s)
+	l := &doc.Ladder{Parties: mapped(parties, func(p model.Party) string { return string(p) })}
 	routine := func(step model.Step) bool { return step.Verdict == model.AsExpected && isAnswer(step) }
 	steps := slices.DeleteFunc(slices.Clone(s.Steps), routine)
 	w.Add(doc.Block{Paragraph: doc.Quiet.In("Routine acknowledgements are left out. A write tells the network to broadcast; a dashed line is a message that was not seen.")})
 	for _, step := range capped(w, steps, mostRungs, "steps", "auditor show "+s.ID) {
 		rung := doc.Rung{
-			Time: step.Time.In(w.zone).Format("15:04:05.000"), From: slices.Index(ladderParties, step.From), To: slices.Index(ladderParties, step.To),
+			Time: step.Time.In(w.zone).Format("15:04:05.000"), From: slices.Index(parties, step.From), To: slices.Index(parties, step.To),
 			Label: step.Name, Remark: step.Observed, Tone: verdictTones[step.Verdict], Absent: isAbsent(&step),
 		}
 		if step.Language != "" {

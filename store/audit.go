@@ -74,8 +74,13 @@ type Scope struct {
 	Span wea.Span
 	// Reported, if not nil, is left out.
 	Reported *Reported
-	// OfRun are findings of this run, and not of the evidence. They are new each time.
-	OfRun []rules.Finding
+	// Run may be nil.
+	Run *Run
+}
+
+// Run is what one run found of itself, and not of the evidence. Such findings are not stored, and are new each time.
+type Run struct {
+	Findings []rules.Finding
 }
 
 func closed(span wea.Span) wea.Span {
@@ -88,7 +93,8 @@ func (s *Store) Audit(ctx context.Context, policy *wea.Policy, scope Scope) (*Au
 	a := &Audit{Span: scope.Span, Policy: policy, CellsFile: basis.CellsFile, CellsSHA256: basis.CellsSHA256}
 	_, a.Untimed = s.Messages()
 	a.OnlyNew = scope.Reported != nil
-	scope.Reported = scope.Reported.without(scope.OfRun)
+	ofRun := cmp.Or(scope.Run, &Run{}).Findings
+	scope.Reported, scope.Run = scope.Reported.without(ofRun), nil
 
 	jobs, ctx := newJobs(ctx)
 	jobs.Go(func() error { return s.auditEvidence(ctx, a, span) })
@@ -107,7 +113,7 @@ func (s *Store) Audit(ctx context.Context, policy *wea.Policy, scope Scope) (*Au
 		if err != nil {
 			return err
 		}
-		a.sift(append(findings, scope.OfRun...), during(span, true), scope.Reported)
+		a.sift(append(findings, ofRun...), during(span, true), scope.Reported)
 		if a.OnlyNew {
 			if a.Withdrawn, err = s.withdrawn(ctx, during(span, true), findings, scope.Reported); err != nil {
 				return err

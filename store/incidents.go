@@ -50,6 +50,7 @@ func (a *Audit) Only(alerts, findings []string) *Audit {
 	for _, key := range slices.Concat(alerts, findings) {
 		kept[key] = true
 	}
+	part.Issued = a.issuedOf(kept)
 	other := func(f rules.Finding) bool { return !kept[f.AlertID] && !kept[f.Fingerprint] }
 	part.Alerts = slices.DeleteFunc(slices.Clone(a.Alerts), func(alert model.Alert) bool { return !kept[alert.ID] })
 	part.Findings, part.Waived = slices.DeleteFunc(slices.Clone(a.Findings), other), slices.DeleteFunc(slices.Clone(a.Waived), other)

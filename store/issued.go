@@ -10,6 +10,7 @@ import (
 	"auditor/internal/county"
 	"auditor/model"
 	"auditor/model/wea"
+	"auditor/rules"
 	"auditor/store/internal/column"
 )
 
@@ -99,4 +100,25 @@ func (u *Update) noteStates(ev *wea.Evidence, whole bool) (grew bool) {
 	ev.States = county.Alerted(ev)
 	u.change.next.States = ev.States
 	return len(ev.States) > len(had) && u.change.store.HasPublicRecord()
+}
+
+// issuedOf gives the public messages in the chains of some alerts, or that some findings cite, and adds the findings
+// that cite those messages to the alerts and findings that are kept.
+func (a *Audit) issuedOf(kept map[string]bool) []model.Issued {
+	findings := slices.DeleteFunc(slices.Concat(a.Findings, a.Waived), func(f rules.Finding) bool { return f.AlertID != "" })
+	cites := func(f *rules.Finding, m *model.Issued) bool {
+		return m.Arrival == model.NotArrived && len(f.Evidence) > 0 && f.Time.Equal(m.Sent) && strings.HasSuffix(f.Evidence[0].What, " "+m.Identifier)
+	}
+	chains := map[string]bool{}
+	for _, m := range a.Issued {
+		chains[m.Chain] = chains[m.Chain] || kept[m.ID] || m.AlertID != "" && kept[m.AlertID] ||
+			slices.ContainsFunc(findings, func(f rules.Finding) bool { return kept[f.Fingerprint] && cites(&f, &m) })
+	}
+	issued := slices.DeleteFunc(slices.Clone(a.Issued), func(m model.Issued) bool { return !chains[m.Chain] })
+	for _, f := range findings {
+		if slices.ContainsFunc(issued, func(m model.Issued) bool { return cites(&f, &m) }) {
+			kept[f.Fingerprint] = true
+		}
+	}
+	return issued
 }

@@ -226,7 +226,7 @@ func (e *evidence) audit(ctx context.Context) (*store.Audit, error) {
 
 func (e *evidence) auditOf(ctx context.Context, scope store.Scope) (*store.Audit, error) {
 	stale, ofRun := e.staleness(e.store.End())
-	scope.OfRun = ofRun
+	scope.Run = &store.Run{Findings: ofRun}
 	a, err := e.store.Audit(ctx, e.policy, scope)
 	if err != nil {
 		return nil, err

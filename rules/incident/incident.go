@@ -121,7 +121,7 @@ func (h *history) describe(r *run) Incident {
 		}
 		if in.Cells = max(in.Cells, f.cells()); !listed[f.alert.ID] {
 			listed[f.alert.ID] = true
-			in.Alerts, in.Counties = append(in.Alerts, mention(f.alert, f.at)), append(in.Counties, countiesOf(f.alert)...)
+			in.Alerts, in.Counties = append(in.Alerts, mention(f.alert, f.at)), append(in.Counties, f.alert.Counties...)
 		}
 	}
 	slices.SortStableFunc(in.Alerts, func(a, b Mention) int { return a.Time.Compare(b.Time) })
@@ -133,7 +133,5 @@ func (h *history) describe(r *run) Incident {
 }
 
 func mention(a *model.Alert, at time.Time) Mention { return Mention{a.ID, a.Number, at} }
-
-func countiesOf(*model.Alert) []string { return nil }
 
 func nodesOf(*model.Alert) []string { return nil }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"auditor/ingest/internal/charset"
+	"auditor/internal/say"
 	"auditor/model/wea"
 )
 
@@ -108,7 +109,10 @@ func (r *reader) finish() {
 	case r.records == 0:
 		r.src.Notes = append(r.src.Notes, "It is a public record with no CAP message in it.")
 	case r.records > 1 || len(r.ev.CAP) == 0:
-		r.src.Notes = append(r.src.Notes, fmt.Sprintf("It is a public record, sent from %s to %s UTC. CAP messages: %d. WEAs and their cancels, which alone are kept: %d.",
-			r.sent.From.Format(time.DateTime), r.sent.To.Format(time.DateTime), r.records, len(r.ev.CAP)))
+		r.src.Notes = append(r.src.Notes, fmt.Sprintf("Of its %s, sent from %s to %s, the WEAs and their cancels are %d.",
+			say.Count(r.records, "CAP message"), r.sent.From.Format(time.DateOnly), r.sent.To.Format(time.DateOnly), len(r.ev.CAP)))
+	}
+	if slices.ContainsFunc(r.ev.CAP, func(m *wea.CAP) bool { return m.EnglishOnly }) {
+		r.src.Notes = append(r.src.Notes, "The weather service's API leaves out Spanish, and some shapes.")
 	}
 }

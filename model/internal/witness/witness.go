@@ -51,6 +51,9 @@ type Entry struct {
 	Differences []Difference
 }
 
+// IDPrefix begins the ID of every entry, and of none of the carrier's alerts.
+const IDPrefix = "cap-"
+
 // Record is the public record, reconciled.
 type Record struct {
 	// Entries are by the time that they were sent.
@@ -114,7 +117,7 @@ func fullness(m *wea.CAP) (points int) {
 func (e *Entry) describe() {
 	sum := sha256.Sum256([]byte(wea.CAPKey(e.Identifier) + " " + e.Time.Format(time.RFC3339)))
 	e.Number = hex.EncodeToString(sum[:4])
-	e.ID = "cap-" + e.Number + e.Time.Format("-20060102")
+	e.ID = IDPrefix + e.Number + e.Time.Format("-20060102")
 	if e.Info == nil {
 		return
 	}
