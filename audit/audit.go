@@ -65,6 +65,7 @@ func (a Auditor) Add(ctx context.Context, fresh *wea.Evidence) (*model.Result, e
 		Alerts:       result.Alerts(),
 		Findings:     rules.Check(result, a.Policy),
 		Attributions: result.Attributions(),
+		Log:          model.Log(result),
 		LinkTests:    result.LinkTests(),
 		Issued:       result.Issued(),
 		Coverage:     result.Coverage(replace, before),

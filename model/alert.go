@@ -43,6 +43,8 @@ type Alert struct {
 	Horizon time.Time
 
 	Broadcasts []Broadcast
+	// Nodes are those that it was seen to pass. Base stations are left out where there are hundreds.
+	Nodes []string
 }
 
 // Answer is how a message was answered.

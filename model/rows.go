@@ -28,7 +28,7 @@ func alertRow(r *Result, l *Lifecycle) Alert {
 	}
 	a := Alert{
 		ID: l.ID, Type: wea.TypeAlert, Received: l.First.Time, Chain: root.ID, Class: l.Class().Class(), Expires: l.Expires,
-		Answer: AnswerNotObserved, Horizon: trace.Horizon(l),
+		Answer: AnswerNotObserved, Horizon: trace.Horizon(l), Nodes: nodesOf(r, l),
 	}
 	if l.IsMonthlyTest() {
 		a.Type = wea.TypeRMT

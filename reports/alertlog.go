@@ -1,8 +1,7 @@
 package reports
 
 import (
-	"bytes"
-	"encoding/json"
+	"context"
 	"fmt"
 	"io"
 	"iter"
@@ -19,14 +18,40 @@ import (
 // AlertLog is the record of 47 CFR 10.320(g): one row for each Alert, Update, Cancel and monthly test.
 type AlertLog struct{ log *alertlog.Log }
 
-// NewAlertLog logs the messages of each replay that were received in its span, so that a year need not be replayed at
-// once. Given a sender, it holds that agency's messages and nothing of any other. A nil zone is UTC.
+// ReadAlertLog logs the messages of an audit's span from its store's results. Given a sender, it holds that agency's
+// messages and nothing of any other. A nil zone is UTC.
+func ReadAlertLog(ctx context.Context, s *store.Store, a *store.Audit, sender string, zone *time.Location) (AlertLog, error) {
+	// The alert that a message refers to, or the message that ends it, may lie outside the span.
+	const near = 3 * model.Day
+	span := store.Always
+	if !a.Span.From.IsZero() {
+		span.From = a.Span.From.Add(-near)
+	}
+	if !a.Span.To.IsZero() {
+		span.To = a.Span.To.Add(near)
+	}
+	messages, sources, err := s.Log(ctx, span)
+	if err != nil {
+		return AlertLog{}, err
+	}
+	return AlertLog{alertlog.New(a, messages, sources, sender, zone)}, nil
+}
+
+// NewAlertLog is ReadAlertLog for replays that are in no store. It takes from each the messages received in its span.
 func NewAlertLog(a *store.Audit, replays iter.Seq2[wea.Span, *model.Result], sender string, zone *time.Location) AlertLog {
-	return AlertLog{alertlog.New(a, replays, sender, zone)}
+	var messages []model.Logged
+	sources := map[string]*wea.Source{}
+	for span, r := range replays {
+		messages = append(messages, slices.DeleteFunc(model.Log(r), func(m model.Logged) bool { return !span.Contains(m.Time) })...)
+		for _, source := range r.Evidence.Sources {
+			sources[source.ID] = source
+		}
+	}
+	return AlertLog{alertlog.New(a, messages, sources, sender, zone)}
 }
 
 // Len is the number of rows.
-func (l AlertLog) Len() int { return len(l.log.Rows) }
+func (l AlertLog) Len() int { return l.log.Len() }
 
 // flatColumns leave out the whole message, which can be longer than a spreadsheet's cell or a CSV reader's field.
 var flatColumns = alertlog.Columns[:len(alertlog.Columns)-1]
@@ -34,14 +59,13 @@ var flatColumns = alertlog.Columns[:len(alertlog.Columns)-1]
 // flatRows has each list as one text.
 func (l AlertLog) flatRows() iter.Seq[[]store.Value] {
 	return func(yield func([]store.Value) bool) {
-		for _, row := range l.log.Rows {
-			flat := mapped(row[:len(flatColumns)], func(v store.Value) store.Value {
+		for row := range l.log.Rows {
+			for i, v := range row {
 				if list, ok := v.([]string); ok {
-					return strings.Join(list, " | ")
+					row[i] = strings.Join(list, " | ")
 				}
-				return v
-			})
-			if !yield(flat) {
+			}
+			if !yield(row[:len(flatColumns)]) {
 				return
 			}
 		}
@@ -112,25 +136,18 @@ func (l AlertLog) Companion(w io.Writer, table string) error {
 
 // JSON writes the log as one document, with each message whole.
 func (l AlertLog) JSON(w io.Writer) error {
-	var records bytes.Buffer
-	if err := RowsJSON(&records, storeColumns(alertlog.Columns), slices.Values(l.log.Rows)); err != nil {
-		return err
+	o := newObject(w)
+	member(o, "schema", 1)
+	member(o, "title", alertlog.Title)
+	member(o, "summary", l.log.Summary)
+	member(o, "not_covered", l.log.NotCovered)
+	member(o, "sender", orNull(l.log.Sender))
+	if o.name("records"); o.err == nil {
+		o.err = RowsJSON(w, storeColumns(alertlog.Columns), l.log.Rows)
 	}
-	encoder := newJSON(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(struct {
-		Schema     int               `json:"schema"`
-		Title      string            `json:"title"`
-		Summary    []string          `json:"summary"`
-		NotCovered []string          `json:"not_covered"`
-		Sender     *string           `json:"sender"`
-		Records    json.RawMessage   `json:"records"`
-		Sources    []alertlog.Source `json:"sources"`
-		Policy     alertlog.Policy   `json:"policy"`
-		Version    string            `json:"version"`
-		Notice     string            `json:"notice"`
-	}{
-		1, alertlog.Title, l.log.Summary, l.log.NotCovered, orNull(l.log.Sender), records.Bytes(),
-		l.log.Sources, l.log.Policy, l.log.Version, alertlog.Notice,
-	})
+	member(o, "sources", l.log.Sources)
+	member(o, "policy", l.log.Policy)
+	member(o, "version", l.log.Version)
+	member(o, "notice", alertlog.Notice)
+	return o.close()
 }

@@ -43,7 +43,11 @@ func (l AlertLog) XLSX(w io.Writer) error {
 
 func (l AlertLog) writeRows(b *workbook) {
 	widths := mapped(flatColumns, func(c alertlog.Column) float64 { return float64(len(c.Name) + 5) })
+	measured := 0
 	for row := range l.flatRows() {
+		if measured++; measured > terminalRows {
+			break
+		}
 		for i, v := range row {
 			if s, ok := v.(string); ok {
 				widths[i] = max(widths[i], float64(min(len(s)+2, 50)))

@@ -81,6 +81,7 @@ type deliveryJSON struct {
 	Broadcast    int          `json:"broadcast"`
 	NotBroadcast int          `json:"not_broadcast"`
 	Unconfirmed  int          `json:"unconfirmed"`
+	NotRequired  int          `json:"not_required"`
 	NotObserved  int          `json:"not_observed"`
 }
 
@@ -99,7 +100,7 @@ func summaryToJSON(a *store.Audit, s summary) summaryJSON {
 		Notices: s.severities[wea.SeverityNotice], Waived: s.waived, ReportedBefore: a.Earlier,
 		Messages: s.messages, Untimed: a.Untimed, NotObserved: mapped(s.unobserved, wea.Protocol.String),
 		Languages: mapped(s.languages, func(d delivery) deliveryJSON {
-			return deliveryJSON{d.language, d.owed, d.delivered, d.notBroadcast, d.unconfirmed, d.notObserved}
+			return deliveryJSON{d.language, d.owed, d.delivered, d.notBroadcast, d.unconfirmed, d.notRequired, d.notObserved}
 		}),
 		Latency: mapped(s.stages, func(stage stageLatency) stageJSON {
 			j := stageJSON{Stage: stage.name, Count: len(stage.sorted), Budget: wholeMillis(orNull(stage.budget))}

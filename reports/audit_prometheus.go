@@ -69,6 +69,7 @@ func AuditPrometheus(w io.Writer, a *store.Audit) error {
 		t.count(d.delivered, "language", string(d.language), "outcome", "broadcast")
 		t.count(d.notBroadcast, "language", string(d.language), "outcome", "not-broadcast")
 		t.count(d.unconfirmed, "language", string(d.language), "outcome", "unconfirmed")
+		t.count(d.notRequired, "language", string(d.language), "outcome", "not-required")
 		t.count(d.notObserved, "language", string(d.language), "outcome", "not-observed")
 	}
 	t.steps(a)

@@ -189,10 +189,13 @@ func (d delivery) describe() phrase {
 	if d.notObserved > 0 {
 		text += ", " + words.Grouped(d.notObserved) + " not observed"
 	}
-	if d.delivered == 0 && d.notObserved == d.all() && d.requested > 0 {
+	if d.notRequired > 0 {
+		text += ", " + words.Grouped(d.notRequired) + " not required"
+	}
+	if d.notObserved > 0 && d.notObserved == d.all() && d.requested > 0 {
 		text = fmt.Sprintf("%s owed, %s sent to the CBC, not observed beyond it", words.Grouped(d.owed), words.Grouped(d.requested))
 	}
-	if d.notBroadcast+d.unconfirmed > 0 {
+	if d.notBroadcast+d.unconfirmed+d.unsent > 0 {
 		return inkYellow.of(text)
 	}
 	return plainly(text)

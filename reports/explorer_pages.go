@@ -76,7 +76,7 @@ func (x *explorer) alertPage(ctx context.Context, w *author, query url.Values) e
 		}
 	}
 	own := summarize(w.Only([]string{a.ID}, nil))
-	headline, tone := own.headline(w.Audit)
+	headline, tone := own.ofReceived(w.Audit)
 	if own.total().all() > 0 {
 		w.Add(doc.Block{Lead: tone.In(headline)})
 	}

@@ -82,7 +82,11 @@ func placesOf(f *rules.Finding, width int, all bool) string {
 			if short {
 				e.File = path.Base(e.File)
 			}
-			if place := evidencePlace(e); !slices.Contains(places, place) {
+			// A file that is cited whole shows what was being recorded, which needs no place of its own on a screen.
+			cited := func(place string) bool {
+				return place == evidencePlace(e) || e.Line+e.Frame == 0 && strings.HasPrefix(place, e.File)
+			}
+			if place := evidencePlace(e); !slices.ContainsFunc(places, cited) {
 				places = append(places, place)
 			}
 		}

@@ -28,7 +28,7 @@ func (s *summary) ofReceived(a *store.Audit) (string, doc.Tone) {
 	case len(a.Alerts) == 0:
 		return "The evidence shows no " + novel + "alert for this time.", doc.Strong
 	case all.all() == 0:
-		return words.Count(len(a.Alerts), novel+"alert") + " came in. No broadcast was owed, and none was seen.", doc.Strong
+		return words.Count(len(a.Alerts), novel+"alert") + " came in. No broadcast was required, and none was seen.", doc.Strong
 	}
 	text, tone := s.delivered(all)
 	if s.unasked > 0 {
@@ -49,18 +49,26 @@ func (s *summary) delivered(all delivery) (string, doc.Tone) {
 		return words.Grouped(part) + " of " + words.Count(n, "broadcast")
 	}
 	var lead string
-	tone, rest := doc.Good, all
+	tone, rest, short := doc.Good, all, s.short
+	rest.notObserved -= all.unsent
 	switch {
 	case all.notBroadcast == n && n > 1:
 		lead, tone, rest.notBroadcast = "None of "+words.Count(n, "broadcast")+" reached the public", doc.Bad, 0
 	case all.notBroadcast > 0:
 		lead, tone, rest.notBroadcast = of(all.notBroadcast)+" did not reach the public"+s.onlyIn(func(d delivery) int { return d.notBroadcast }), doc.Bad, 0
+	case all.unsent > 0:
+		lead, tone, rest.unsent = of(all.unsent)+" never left the gateway"+s.onlyIn(func(d delivery) int { return d.unsent }), doc.Bad, 0
+	case all.unconfirmed == n && n > 1:
+		lead, tone, rest.unconfirmed = "No sign that any of "+words.Count(n, "broadcast")+" reached the public", doc.Bad, 0
 	case all.unconfirmed > 0:
 		lead, tone, rest.unconfirmed = of(all.unconfirmed)+" may not have reached the public"+s.onlyIn(func(d delivery) int { return d.unconfirmed }), doc.Bad, 0
+	case s.short > 0:
+		lead, tone, rest.delivered = of(all.delivered)+" went to the network, but "+words.Grouped(s.short)+" may have missed some or all cells", doc.Bad, 0
+		short = 0
 	case all.delivered > 0:
 		lead, rest.delivered = of(all.delivered)+" went out to the public", 0
 	case all.requested > 0:
-		return of(all.requested) + " went to the CBC; what went on air was not observed.", doc.Strong
+		return of(min(all.requested, n)) + " went to the CBC; what went on air was not observed.", doc.Strong
 	default:
 		return words.Count(n, "broadcast") + " fell due; what became of them was not observed.", doc.Strong
 	}
@@ -72,13 +80,16 @@ func (s *summary) delivered(all delivery) (string, doc.Tone) {
 			}
 		}
 	}
+	add(rest.unsent, "never left the gateway", doc.Bad)
 	add(rest.unconfirmed, "unconfirmed", doc.Bad)
 	add(rest.delivered, "went out", doc.Good)
-	add(s.short, "may have missed cells", doc.Warn)
+	add(short, "may have missed cells", doc.Warn)
 	if tone == doc.Good { // otherwise there is worse news, and it must fit a line
 		add(s.faulty, "had errors", doc.Warn)
+		add(s.late, "over the carrier's time budget", doc.Warn)
 	}
 	add(rest.notObserved, "not observed", doc.Strong)
+	add(rest.notRequired, "more not required", doc.Good)
 	return strings.Join(clauses, "; ") + ".", tone
 }
 

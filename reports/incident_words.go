@@ -83,11 +83,11 @@ func (t teller) bounds(in *incident.Incident) string {
 	case before && after:
 		return "Last good alert " + last + ", first good one " + first + "."
 	case before:
-		return "Last good alert " + last + "; none since, so it may still be so."
+		return "Last good alert " + last + "; none since, so it may not be over."
 	case after:
 		return "No good alert before it; first good one " + first + "."
 	}
-	return "No good alert before it or since, so it may still be so."
+	return "No good alert before it or since, so it may not be over."
 }
 
 func followedBy(in *incident.Incident) string {

@@ -77,6 +77,9 @@ func (p *auditPage) incident(in *incident.Incident, t teller) {
 	if rest != "" {
 		p.sentences(indent, p.room.detail, plainly(rest))
 	}
+	if len(in.Alerts) > 1 && p.room.detail > 2 {
+		p.sentences(indent, 2, inkFaint.of("The first, "+subject(first)+": "+first.Message))
+	}
 	if p.room.places {
 		p.line(plainly(indent), inkFaint.of(placesOf(first, p.Width-len(indent), p.all)))
 	}

@@ -15,7 +15,7 @@ const (
 )
 
 var (
-	fateTones   = map[fate.Fate]doc.Tone{fate.NotBroadcast: doc.Bad, fate.Unconfirmed: doc.Warn, fate.NotObserved: doc.Quiet}
+	fateTones   = map[fate.Fate]doc.Tone{fate.NotBroadcast: doc.Bad, fate.Unconfirmed: doc.Warn, fate.NotObserved: doc.Quiet, fate.NotRequired: doc.Quiet}
 	endingTones = map[fate.Ending]doc.Tone{fate.NotStopped: doc.Bad, fate.StoppedUnasked: doc.Warn, fate.StopUnconfirmed: doc.Warn}
 )
 

@@ -93,7 +93,7 @@ func (w *author) incident(in *incident.Incident, mostRows int) {
 	t := w.facts()
 	if in.Bounded {
 		addFact(t, "Last good alert", w.good(in.LastGood, "None in the evidence, so it may have begun earlier."))
-		addFact(t, "First good alert", w.good(in.FirstGood, "None in the evidence, so it may still be so."))
+		addFact(t, "First good alert", w.good(in.FirstGood, "None in the evidence, so it may not be over."))
 	}
 	addFact(t, "Languages", doc.Say(words.And(mapped(in.Languages, wea.Language.Name))))
 	addFact(t, "Counties", doc.Say(joinSome(mapped(in.Counties, func(code string) string { return cmp.Or(county.Name(code), code) }), "; ", 2*mostListed)))

@@ -103,7 +103,7 @@ func (w *author) answerReceived() {
 }
 
 func (w *author) answerSent() {
-	if w.summary.total().all() == 0 {
+	if all := w.summary.total(); all.all()+all.notRequired == 0 {
 		w.say("Nothing was owed.")
 		return
 	}
@@ -115,8 +115,10 @@ func (w *author) answerSent() {
 			number(d.notBroadcast, doc.Bad), number(d.unconfirmed, doc.Warn), number(d.notObserved, doc.Plain))
 	}
 	// Where nothing at all was observed, a row for each would say no more.
-	observed := w.summary.total().notObserved < w.summary.total().all()
-	w.exceptions(w.broadcasts(func(it item) bool { return observed && fate.Of(it.Broadcast) != fate.Broadcast }), "Received",
+	observed := w.summary.total().notObserved < w.summary.total().all()+w.summary.total().notRequired
+	w.exceptions(w.broadcasts(func(it item) bool {
+		return fate.Of(it.Broadcast) != fate.Broadcast && (observed || it.Request.Verdict == model.Missing)
+	}), "Received",
 		func(it item) (string, string) { return w.when(it.alert.Received), fate.Why(it.Broadcast) })
 }
 

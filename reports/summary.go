@@ -19,18 +19,20 @@ type summary struct {
 	languages  []delivery
 	stages     []stageLatency
 	// Of the broadcasts that went out, unasked counts those that nobody had asked for, short those that may have missed
-	// cells, and faulty the others that have an error.
-	unasked, short, faulty int
-	held                   int // broadcasts that a Cease held
-	harm                   map[half]harm
-	inDoubt                int // broadcasts whose latency spans clocks that disagree
-	unobserved             []wea.Protocol
+	// cells, faulty the others that have an error, and late the rest that went out over a budget.
+	unasked, short, faulty, late int
+	held                         int // broadcasts that a Cease held
+	harm                         map[half]harm
+	inDoubt                      int // broadcasts whose latency spans clocks that disagree
+	unobserved                   []wea.Protocol
 }
 
 // delivery counts the broadcasts of one language.
 type delivery struct {
 	language                                                wea.Language
 	owed, delivered, notBroadcast, unconfirmed, notObserved int
+	unsent                                                  int // those of notObserved that the gateway is known not to have requested
+	notRequired                                             int // in no other count but owed and requested
 	requested                                               int // whose request is known to have been made
 }
 
@@ -40,7 +42,7 @@ func (s *summary) total() (all delivery) {
 	for _, d := range s.languages {
 		all = delivery{
 			"", all.owed + d.owed, all.delivered + d.delivered, all.notBroadcast + d.notBroadcast,
-			all.unconfirmed + d.unconfirmed, all.notObserved + d.notObserved, all.requested + d.requested,
+			all.unconfirmed + d.unconfirmed, all.notObserved + d.notObserved, all.unsent + d.unsent, all.notRequired + d.notRequired, all.requested + d.requested,
 		}
 	}
 	return all
@@ -57,6 +59,7 @@ type harm uint8
 
 const (
 	unharmed harm = iota
+	late
 	faulty
 	short
 	unasked
@@ -64,6 +67,7 @@ const (
 
 var harms = map[string]harm{
 	"broadcast-unsolicited": unasked, "cbem-unsolicited": unasked,
+	"latency-gateway": late, "latency-cbc": late, "latency-spanish": late,
 	"area-uncovered": short, "node-not-relayed": short, "restart-not-reloaded": short, "cell-failed": short,
 	"node-unanswered": short, "node-unreachable": short, "node-refused": short,
 }
@@ -73,7 +77,7 @@ func harmsOf(a *store.Audit) map[half]harm {
 	worst := map[half]harm{}
 	for _, f := range slices.Concat(a.Findings, a.Waived) {
 		h := harms[f.Rule]
-		if h == unharmed && f.Severity == wea.SeverityError {
+		if h < faulty && f.Severity == wea.SeverityError {
 			h = faulty
 		}
 		if key := (half{f.AlertID, f.Language}); serious(f) {
@@ -166,6 +170,8 @@ func (s *summary) count(a *model.Alert, b *model.Broadcast) {
 		s.short++
 	case faulty:
 		s.faulty++
+	case late:
+		s.late++
 	}
 }
 
@@ -183,8 +189,12 @@ func (d *delivery) count(b *model.Broadcast) {
 		d.notBroadcast++
 	case fate.Unconfirmed:
 		d.unconfirmed++
+	case fate.NotRequired:
+		d.notRequired++
 	default:
-		d.notObserved++
+		if d.notObserved++; b.Request.Verdict == model.Missing {
+			d.unsent++
+		}
 	}
 }
 

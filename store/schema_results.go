@@ -49,6 +49,8 @@ var alertTable = &table[model.Alert]{
 		column.Field("counties", texts, func(a *model.Alert) *[]string { return &a.Counties }, "The FIPS codes of its area."),
 		column.Field("names", texts, func(a *model.Alert) *[]string { return &a.Names },
 			"What else it can be looked up by: CAP identifiers, CBEM numbers, and each identifier with its serial number."),
+		column.Field("nodes", texts, func(a *model.Alert) *[]string { return &a.Nodes },
+			"The nodes that it was seen to pass. Base stations are left out where there are hundreds."),
 		column.Field("horizon", column.Time, func(a *model.Alert) *time.Time { return &a.Horizon }, ""),
 	},
 }
@@ -121,7 +123,7 @@ var broadcastTable = &table[broadcast]{
 		cellCount("cells_confirmed", func(r model.Reach) int { return r.Confirmed }, "Cells that confirmed it."),
 		cellCount("cells_failed", func(r model.Reach) int { return r.Failed }, "Cells that failed."),
 		column.Derived("outcome", column.Text[fate.Fate](), func(b *broadcast) fate.Fate { return fate.Of(&b.Broadcast) },
-			"What the public got: broadcast, not-broadcast, unconfirmed or not-observed. Every report counts by this."),
+			"What the public got: broadcast, not-broadcast, unconfirmed, not-observed, or not-required where no write was owed. Every report counts by this."),
 		column.Field("held_ms", heldMillis, func(b *broadcast) *time.Duration { return &b.Latency.Held },
 			"The part of `latency_ms` and `gateway_ms` in which a Cease held the request. No budget counts it."),
 		column.Field("stop_held_ms", heldMillis, func(b *broadcast) *time.Duration { return &b.Latency.StopHeld },
@@ -135,7 +137,7 @@ var broadcastTable = &table[broadcast]{
 
 var heldMillis = column.Duration(time.Millisecond)
 
-func judgement(step, what string, of func(*broadcast) *model.Judgement) []column.Column[broadcast] {
+func judgement[R any](step, what string, of func(*R) *model.Judgement) []column.Column[R] {
 	return column.Embed(of,
 		column.Field(step+"_verdict", column.Text[model.Verdict](), func(j *model.Judgement) *model.Verdict { return &j.Verdict },
 			"The verdict on "+what+": ok, missing, unconfirmed or not-observed; null where it was not called for."),

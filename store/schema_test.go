@@ -97,10 +97,11 @@ func fullEvidence() *wea.Evidence {
 }
 
 func fullResults(ev *wea.Evidence) (Results, *wea.Inventory) {
-	f := &filler{tick: time.Microsecond}
+	f := &filler{tick: time.Microsecond, source: ev.CMAC[2].Source}
 	return Results{
 		Alerts: filled[[]model.Alert](f), Findings: append(filled[[]rules.Finding](f), rules.Finding{Rule: "link-silent", Time: epoch, Anchor: epoch}),
 		LinkTests: filled[[]model.LinkTests](f), Coverage: filled[[]model.Coverage](f), Issued: filled[[]model.Issued](f),
+		Log:          filled[[]model.Logged](f),
 		Attributions: slices.Values([]model.Attribution{{Record: &ev.CMAC[2].Record, Alert: "a", Language: wea.Spanish}}),
 	}, new(filled[wea.Inventory](f))
 }
@@ -140,6 +141,8 @@ func TestEveryFieldRoundTrips(t *testing.T) {
 		expectSame(t, a.LinkTests, results.LinkTests)
 		expectSame(t, a.Issued, results.Issued)
 		expectSame(t, a.Coverage, results.Coverage)
+		log, _, _ := s.Log(t.Context(), Always)
+		expectSame(t, log, results.Log)
 		expectSame(t, []*wea.Inventory{must(s.Cells(t.Context()))}, []*wea.Inventory{cells})
 	}
 	t.Run("as written", check)

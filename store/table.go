@@ -32,7 +32,7 @@ type table[R any] struct {
 var (
 	messageTables = []layout{cmacTable.layout, supplementTable.layout, cbemTable.layout, pwsTable.layout, capTable.layout}
 	resultTables  = []layout{
-		alertTable.layout, broadcastTable.layout, findingTable.layout, attributionTable.layout, linkTestTable.layout, issuedTable.layout,
+		alertTable.layout, broadcastTable.layout, findingTable.layout, attributionTable.layout, linkTestTable.layout, issuedTable.layout, logTable.layout,
 	}
 	catalogTables = []layout{sourceTable.layout, holeTable.layout, problemTable.layout, seamTable.layout, signTable.layout}
 	allTables     = slices.Concat(messageTables, resultTables, catalogTables, []layout{

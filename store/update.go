@@ -34,6 +34,7 @@ type Results struct {
 	LinkTests    []model.LinkTests
 	Coverage     []model.Coverage
 	Issued       []model.Issued
+	Log          []model.Logged
 }
 
 // Add starts an update with unsettled evidence that the store does not hold, to be judged by the basis.
@@ -273,6 +274,7 @@ func (u *Update) Commit(replace wea.Span, r Results) error {
 	findingTable.writeWithin(c, w, slices.Clone(r.Findings))
 	issuedTable.writeWithin(c, w, slices.Clone(r.Issued))
 	linkTestTable.writeWithin(c, w, slices.Clone(r.LinkTests))
+	logTable.writeWithin(c, w, slices.Clone(r.Log))
 	c.clear(coverageTable.name)
 	coverageTable.writeAll(c, r.Coverage)
 	c.merge()

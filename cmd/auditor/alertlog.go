@@ -1,19 +1,13 @@
 package main
 
 import (
-	"context"
 	"io"
-	"iter"
 	"path/filepath"
 	"strings"
-	"time"
 
 	"github.com/urfave/cli/v2"
 
-	"auditor/model"
-	"auditor/model/wea"
 	"auditor/reports"
-	"auditor/store"
 )
 
 func alertLogCommand() *cli.Command {
@@ -53,7 +47,7 @@ func runAlertLog(c *cli.Context) error {
 		if err != nil {
 			return err
 		}
-		log := reports.NewAlertLog(a, e.replays(c.Context, a.Extent, &err), sender, zone)
+		log, err := reports.ReadAlertLog(c.Context, e.store, a, sender, zone)
 		if err != nil {
 			return err
 		}
@@ -80,37 +74,4 @@ func writeAlertLog(log reports.AlertLog, out, format string) error {
 	}
 	warn("the summary and the sources of %s are in %s; keep the two together", out, companion)
 	return nil
-}
-
-// replays goes through the span that was asked for a month at a time, which bounds the memory that a year takes. It
-// stops at the first error, and leaves it in failure.
-func (e *evidence) replays(ctx context.Context, extent wea.Span, failure *error) iter.Seq2[wea.Span, *model.Result] {
-	const month = 30 * model.Day
-	return func(yield func(wea.Span, *model.Result) bool) {
-		asked := e.asked()
-		if e.replayed != nil {
-			yield(asked, e.replayed)
-			return
-		}
-		// The first and last parts are open, since a clock offset can move a message out of the evidence's extent.
-		for part, first := asked, latest(asked.From, extent.From); !extent.From.IsZero(); first = first.Add(month) {
-			next := first.Add(month)
-			last := next.After(extent.To) || next.After(asked.To)
-			if part.To = asked.To; !last {
-				part.To = next.Add(-time.Nanosecond)
-			}
-			var result *model.Result
-			if result, *failure = e.replay(ctx, wea.Span{From: first, To: next}, store.Always.To, nil); *failure != nil || !yield(part, result) || last {
-				return
-			}
-			part.From = next
-		}
-	}
-}
-
-func latest(a, b time.Time) time.Time {
-	if b.After(a) {
-		return b
-	}
-	return a
 }

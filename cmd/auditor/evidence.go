@@ -99,7 +99,9 @@ func (e *evidence) open(c *cli.Context, paths []string, mode access) error {
 	if err := e.requireMessages(held); err != nil {
 		return err
 	}
-	e.span, err = asked.resolve(e.store.End())
+	if e.span, err = asked.resolve(e.store.End()); e.bundle != nil && e.span == (wea.Span{}) {
+		e.span = e.bundle.Subject.Span
+	}
 	return err
 }
 
@@ -233,7 +235,7 @@ func (e *evidence) auditOf(ctx context.Context, scope store.Scope) (*store.Audit
 	}
 	a.Version, a.CellsFile, a.StaleLinks = release, e.basis.CellsFile, stale
 	a.Problems = append(a.Problems, e.cellProblems...)
-	return a, nil
+	return e.ownPart(a), nil
 }
 
 // stories replays some alerts in full, a week at a time. Store.Chain and an audit both give alerts.

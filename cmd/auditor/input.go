@@ -16,6 +16,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"auditor/ingest"
+	"auditor/ingest/bundle"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/reports"
@@ -26,6 +27,7 @@ import (
 // input is the files that a run was given, and what came of reading them.
 type input struct {
 	paths   []string
+	bundle  *bundle.Bundle // where the one path is a bundle
 	options ingest.Options
 	policy  *wea.Policy
 	basis   store.Basis
@@ -78,7 +80,7 @@ func (in *input) readFlags(c *cli.Context, paths []string) (err error) {
 			return fmt.Errorf("%s: no such file or folder", path)
 		}
 	}
-	return nil
+	return in.openBundle(c)
 }
 
 func ruleNames() (names []string) {
@@ -149,7 +151,9 @@ func (in *input) read(ctx context.Context, known []*wea.Source) (*wea.Evidence, 
 			return err
 		})
 	}
-	if len(in.paths) > 0 {
+	if in.bundle != nil {
+		fresh = in.bundle.Evidence
+	} else if len(in.paths) > 0 {
 		jobs.Go(func() (err error) {
 			options := in.options
 			bar := newProgress()
@@ -162,6 +166,7 @@ func (in *input) read(ctx context.Context, known []*wea.Source) (*wea.Evidence, 
 	if err := jobs.Wait(); err != nil {
 		return nil, err
 	}
+	bundle.SetAside(fresh)
 	in.basis.Revision, in.basis.PolicyFile, in.basis.PolicyText = fmt.Sprint(model.Revision), in.policy.File, in.policy.Text
 	in.sources, in.messages = slices.Clone(fresh.Sources), fresh.Messages()
 	in.stale = staleLinks(known, fresh.Sources)

@@ -20,12 +20,12 @@ import (
 func reportCommand() *cli.Command {
 	return &cli.Command{
 		Name:  "report",
-		Usage: "write an incident report, a nightly report or the alert log",
+		Usage: "write an incident report, its proof, a nightly report or the alert log",
 		Description: `Examples:
   auditor report incident logs/ pws.pcap --alert b440b6c8 --out incident.pdf
   auditor report nightly --store wea --out tonight.html
   auditor report alert-log --store wea --out alerts.xlsx`,
-		Action: func(c *cli.Context) error { return usage(c, "name a report: incident, nightly or alert-log") },
+		Action: func(c *cli.Context) error { return usage(c, "name a report: incident, nightly, bundle or alert-log") },
 		Subcommands: []*cli.Command{{
 			Name:      "incident",
 			Usage:     "answer a regulator's questions about an incident, an alert's chain, a span of time, or all the evidence",
@@ -47,7 +47,7 @@ func reportCommand() *cli.Command {
   auditor report nightly --store wea --from 7d --out week.md`,
 			Flags:  evidenceFlags(&cli.StringFlag{Name: "out", Usage: "write to `FILE`: .html or .md"}, zoneFlag()),
 			Action: runNightly,
-		}, alertLogCommand()},
+		}, bundleCommand(), alertLogCommand()},
 	}
 }
 

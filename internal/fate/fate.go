@@ -17,6 +17,8 @@ const (
 	NotBroadcast Fate = "not-broadcast"
 	Unconfirmed  Fate = "unconfirmed"
 	NotObserved  Fate = "not-observed"
+	// NotRequired is a write that was not owed, as where the carrier has no cell in the area.
+	NotRequired Fate = "not-required"
 )
 
 // Of is the fate of a broadcast.
@@ -24,6 +26,8 @@ func Of(b *model.Broadcast) Fate {
 	switch {
 	case b.WentOut():
 		return Broadcast
+	case b.Write.Verdict == "" && b.Request.Verdict != "" && b.Request.Verdict != model.Missing:
+		return NotRequired
 	case b.Write.Verdict == model.Unconfirmed:
 		return Unconfirmed
 	case b.State == model.NotBroadcast:
@@ -106,6 +110,8 @@ func Why(b *model.Broadcast) string {
 	among := steps[:2]
 	if Of(b) == Broadcast {
 		among = steps[2:]
+	} else if b.Write.Verdict == "" && b.Request.Verdict != model.Missing {
+		return b.Write.Reason
 	}
 	for _, verdict := range []model.Verdict{model.Missing, model.Unconfirmed, model.Unseen} {
 		for _, step := range among {

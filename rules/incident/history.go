@@ -47,7 +47,7 @@ func newHistory(alerts []model.Alert, findings []rules.Finding) *history {
 		if byID[a.ID], h.received = a, append(h.received, passage{a, a.Received}); !a.Ended.IsZero() {
 			h.ended = append(h.ended, passage{a, a.Ended})
 		}
-		for _, n := range nodesOf(a) {
+		for _, n := range a.Nodes {
 			h.known[n] = true
 		}
 	}
@@ -56,6 +56,11 @@ func newHistory(alerts []model.Alert, findings []rules.Finding) *history {
 	}
 	for i := range findings {
 		f := &fault{Finding: &findings[i], kind: kindOf(findings[i].Rule), alert: byID[findings[i].AlertID], at: findings[i].Time}
+		if f.Rule == "broadcast-unconfirmed" && f.alert != nil && slices.ContainsFunc(f.alert.Broadcasts, func(b model.Broadcast) bool {
+			return b.Language == f.Language && b.Write.Verdict != model.Unconfirmed && (b.Stop.Verdict == model.Unconfirmed || b.Cancel.Verdict == model.Unconfirmed)
+		}) {
+			f.kind = stopUnconfirmed
+		}
 		if !Concerns(f.Finding) {
 			// A permitted case, noted under the rule's name, is no fault.
 			h.flagged[flag{f.AlertID, f.kind.family}] = h.flagged[flag{f.AlertID, f.kind.family}] || f.Waiver != ""
@@ -146,7 +151,7 @@ func (h *history) good(r *run, a *model.Alert) bool {
 			return false
 		}
 	}
-	return !r.placed || slices.ContainsFunc(nodesOf(a), func(n string) bool { return r.nodes[n] })
+	return !r.placed || slices.ContainsFunc(a.Nodes, func(n string) bool { return r.nodes[n] })
 }
 
 func (h *history) goodBefore(r *run) Mention {

@@ -108,8 +108,10 @@ func (h *history) describe(r *run) Incident {
 		ID: fmt.Sprintf("inc-%x", sum[:3]), Rule: first.Rule, Severity: wea.SeverityWarning, Nodes: r.nodeList(),
 		Span: r.span(), Languages: r.languages, Bounded: r.kind.step != noStep,
 	}
+	// What is proven speaks for what is only unconfirmed.
+	named := first.kind
 	if slices.ContainsFunc(r.faults, func(f *fault) bool { return f.Rule == r.kind.family }) {
-		in.Rule = r.kind.family
+		in.Rule, named = r.kind.family, r.kind
 	}
 	listed := map[string]bool{}
 	for _, f := range r.all() {
@@ -128,10 +130,8 @@ func (h *history) describe(r *run) Incident {
 	slices.Sort(in.Counties)
 	in.Counties = slices.Compact(in.Counties)
 	in.LastGood, in.FirstGood = h.goodBefore(r), h.goodAfter(r)
-	in.What, in.Common = kindOf(in.Rule).clause(in.Nodes, in.Languages), h.common(r)
+	in.What, in.Common = named.clause(in.Nodes, in.Languages), h.common(r)
 	return in
 }
 
 func mention(a *model.Alert, at time.Time) Mention { return Mention{a.ID, a.Number, at} }
-
-func nodesOf(*model.Alert) []string { return nil }

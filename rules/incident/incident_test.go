@@ -76,6 +76,7 @@ func TestGrouping(t *testing.T) {
 	unobserved := func(a *model.Alert) { a.Broadcasts[1] = model.Broadcast{Language: es, State: model.NotObserved} }
 	long := func(a *model.Alert) { a.Broadcasts[0].Text = strings.Repeat("x", pageLength+1) }
 	withdrawn := func(a *model.Alert) { a.Ended = evening.Add(7 * time.Minute) }
+	through := func(node string) func(*model.Alert) { return func(a *model.Alert) { a.Nodes = []string{node} } }
 	waived := newNight(5).flag(lost, es, "gw", 1, 3, 2)
 	waived.findings[2].Waiver = "known"
 	for name, c := range map[string]struct {
@@ -89,7 +90,9 @@ func TestGrouping(t *testing.T) {
 		"nor one whose finding is waived": {waived, lost + " a0<a1 a3>a4"},
 		"both languages are one":          {newNight(3).flag(lost, es, "gw", 1).flag(lost, en, "gw", 1), lost + " a0<a1>a2"},
 		"two nodes are two":               {newNight(3).flag(lost, es, "gw1", 1).flag(lost, es, "gw2", 2), lost + " a0<a1>; " + lost + " a0<a2>"},
-		"unless they only show it":        {newNight(3).flag("broadcast-coding", es, "mme1", 1).flag("broadcast-coding", es, "mme2", 2), "broadcast-coding a0<a1 a2>"},
+		"another gateway's alert does not end it": {
+			newNight(5).flag(lost, es, "gw1", 1, 3).change(through("gw1"), 1, 3, 4).change(through("gw2"), 0, 2), lost + " <a1 a3>a4"},
+		"nodes that only show it are one": {newNight(3).flag("broadcast-coding", es, "mme1", 1).flag("broadcast-coding", es, "mme2", 2), "broadcast-coding a0<a1 a2>"},
 		"what followed is folded in": {
 			newNight(4).flag("cbem-unanswered", es, "cbc", 1, 2).flag("broadcast-missing", es, "cbc", 1, 2), "cbem-unanswered a0<a1 a2>a3 +broadcast-missing*2"},
 		"but not in another language": {

@@ -93,7 +93,7 @@ var kinds = map[string]kind{
 	"cbem-sender-unauthorized": {who: cbc, did: "accepted a sender that is not authorized"},
 
 	"broadcast-missing":        {step: written, who: cbcSomewhere, did: "wrote no LANG to the network", follows: nothingSent},
-	"broadcast-unconfirmed":    {step: written, did: "nothing confirms that LANG went out, or stopped, as owed", follows: nothingSent, family: "broadcast-missing"},
+	"broadcast-unconfirmed":    {step: written, did: "nothing confirms that LANG went on air", follows: nothingSent, family: "broadcast-missing"},
 	"broadcast-unsolicited":    {who: cbc, did: "broadcast alerts that nobody had asked for"},
 	"broadcast-message-id":     {step: written, who: cbcSomewhere, did: "gave LANG a wrong identifier"},
 	"broadcast-coding":         {step: written, who: cbcSomewhere, did: "gave LANG a wrong coding"},
@@ -132,6 +132,9 @@ var kinds = map[string]kind{
 	"latency-spanish": {step: written, did: "Spanish lagged English by more than the carrier's budget", follows: slow},
 	"latency-stop":    {step: stopped, did: "stopping LANG took longer than the carrier's budget", during: slow},
 }
+
+// stopUnconfirmed is the kind of a broadcast-unconfirmed finding that is about a stop.
+var stopUnconfirmed = kind{step: stopped, did: "nothing confirms that LANG was stopped", follows: deafNode, family: "stop-missing"}
 
 func kindOf(rule string) kind {
 	k, ok := kinds[rule]

@@ -163,7 +163,7 @@ func (h *history) common(r *run) (sentences []string) {
 }
 
 func routeOf(a *model.Alert) (traits []trait) {
-	for _, n := range nodesOf(a) {
+	for _, n := range a.Nodes {
 		traits = append(traits, trait("passed through "+n))
 	}
 	return traits

@@ -8,6 +8,6 @@ SELECT strftime(received, '%Y-%m') AS month,
        round(median(spanish_ms)) AS median_lag_ms,
        count(*) FILTER (outcome = 'unconfirmed') AS unconfirmed
 FROM broadcasts
-WHERE language = 'es' AND owed
+WHERE language = 'es' AND owed AND outcome <> 'not-required'
 GROUP BY month
 ORDER BY month

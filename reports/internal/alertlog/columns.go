@@ -8,6 +8,7 @@ import (
 
 	"github.com/paulmach/orb"
 
+	"auditor/model"
 	"auditor/model/wea"
 	"auditor/store"
 )
@@ -28,33 +29,33 @@ var Columns = slices.Concat(
 		attribute("CMAC_message_number", func(e *entry) string { return e.Number }),
 		attribute("CMAC_message_type", func(e *entry) string { return e.Type }),
 		{"agency", "CMAC_sender or, for a message with none, that of the alert that it refers to.", text(func(e *entry) string { return e.agency })},
-		{"outcome", "retransmitted, partly-retransmitted, not-retransmitted, rejected, not-required or not-observed.",
+		{"outcome", "retransmitted, partly-retransmitted, not-retransmitted, rejected, not-required, unconfirmed or not-observed.",
 			text(func(e *entry) string { return string(e.outcome()) })},
 		{"retransmitted", "When it was first passed to the CBC or, where that was not observed, by the CBC to the network.", when((*entry).retransmission)},
 		{"rejected", "When the gateway answered it with an Error, if it never accepted it.", when(func(e *entry) (t time.Time) {
-			if e.Rejected() {
-				t = e.answered
+			if e.Answer == model.Rejected {
+				t = e.Answered
 			}
 			return t
 		})},
-		{"error_code", "The response codes of that Error.", text(func(e *entry) string { return e.codes })},
+		{"error_code", "The response codes of that Error.", text(func(e *entry) string { return e.ErrorCode })},
 		{"error_note", "The notes of that Error.", list(func(e *entry) []string {
-			if e.Rejected() {
-				return e.Replies[0].Notes
+			if e.Answer == model.Rejected {
+				return e.Errors[0].Notes
 			}
 			return nil
 		})},
-		{"answer", "The gateway's answer: accepted, rejected, unanswered or not-observed.", text(func(e *entry) string { return string(e.answer) })},
-		{"answered", "When it gave that answer.", when(func(e *entry) time.Time { return e.answered })},
+		{"answer", "The gateway's answer: accepted, rejected, unanswered or not-observed.", text(func(e *entry) string { return string(e.Answer) })},
+		{"answered", "When it gave that answer.", when(func(e *entry) time.Time { return e.Answered })},
 		{"earlier_errors", "The time and codes of each Error, for a message that was also accepted.", list((*entry).earlierErrors)},
 	},
-	relayColumns(wea.English, func(e *entry) *relay { return &e.english }),
-	relayColumns(wea.Spanish, func(e *entry) *relay { return &e.spanish }),
+	relayColumns(wea.English),
+	relayColumns(wea.Spanish),
 	[]Column{
-		{"withdrawn", "When a Cancel or Update withdrew the alert.", when(func(e *entry) time.Time { return e.withdrawn })},
+		{"withdrawn", "When a Cancel or Update withdrew the alert.", when((*entry).withdrawal)},
 		{"withdrawn_by", "That message's number.", text(func(e *entry) string { return e.withdrawnBy })},
 		{"received_again", "When each resend or copy of it was received.", list(func(e *entry) []string {
-			return each(e.Repeats, func(m *wea.CMAC) []string { return []string{e.stamp(m.Time)} })
+			return each(e.Again, func(t time.Time) []string { return []string{e.stamp(t)} })
 		})},
 		attribute("CMAC_protocol_version", func(e *entry) string { return e.Version }),
 		attribute("CMAC_sending_gateway_id", func(e *entry) string { return e.GatewayID }),
@@ -90,7 +91,7 @@ var Columns = slices.Concat(
 	textColumns(wea.English), textColumns(wea.Spanish),
 	[]Column{
 		{"other_texts", "Any further text, with its language and declared lengths.", list((*entry).otherTexts)},
-		{"retrieved_spanish", "The Spanish text that the gateway fetched for a CMAC 1.0 alert.", text((*entry).retrieved)},
+		{"retrieved_spanish", "The Spanish text that the gateway fetched for a CMAC 1.0 alert.", text(func(e *entry) string { return e.Retrieved })},
 		{"CMAC_Digital_Signature", "present if the message was signed. The signature is not checked.", text(func(e *entry) (s string) {
 			if e.Signed {
 				s = "present"
@@ -102,6 +103,7 @@ var Columns = slices.Concat(
 		})},
 		{"mended", "How its markup was not well formed, as logged.", list(func(e *entry) []string { return e.Mended })},
 		{"unrecorded", "The elements that its log has no place for. They are unknown, not absent.", list(func(e *entry) []string { return e.Unrecorded })},
+		{"other_languages", "The status and time of each language other than English and Spanish.", list((*entry).otherLanguages)},
 		{"area_latitude", "The middle of the box around its polygons and its circles' centres, in degrees north.", middle(orb.Point.Lat)},
 		{"area_longitude", "The same in degrees east, so negative in the Americas.", middle(orb.Point.Lon)},
 		{"alert_id", "The ID of the alert, or of the one cancelled, in the other reports and in SQL.", text(func(e *entry) string { return e.alertID })},
@@ -123,11 +125,10 @@ func (e *entry) row() []store.Value {
 	return row
 }
 
-// text copies its value, as list does: a string from the store would keep its whole batch in memory.
 func text(of func(*entry) string) func(*entry) store.Value {
 	return func(e *entry) store.Value {
 		if s := of(e); s != "" {
-			return strings.Clone(s)
+			return s
 		}
 		return nil
 	}
@@ -135,13 +136,14 @@ func text(of func(*entry) string) func(*entry) store.Value {
 
 func list(of func(*entry) []string) func(*entry) store.Value {
 	return func(e *entry) store.Value {
-		values := []string{}
-		for _, s := range of(e) {
-			values = append(values, strings.Clone(s))
+		if values := of(e); len(values) > 0 {
+			return values
 		}
-		return values
+		return none
 	}
 }
+
+var none store.Value = []string{}
 
 func when(of func(*entry) time.Time) func(*entry) store.Value {
 	return text(func(e *entry) string { return e.stamp(of(e)) })
@@ -188,16 +190,16 @@ func geocodes(a wea.Area, cmas bool) (codes []string) {
 	return codes
 }
 
-func relayColumns(language wea.Language, of func(*entry) *relay) []Column {
+func relayColumns(language wea.Language) []Column {
 	name := language.Name()
 	prefix := strings.ToLower(name) + "_"
 	return []Column{
-		{prefix + "status", "broadcast, sent-to-cbc, not-broadcast, passed-on, not-sent, not-required, rejected or not-observed. Empty if there was no " + name + ".",
-			text(func(e *entry) string { return string(of(e).status) })},
-		{prefix + "reason", "Why it has that status.", text(func(e *entry) string { return of(e).reason })},
-		{prefix + "sent", "When the gateway first sent the CBC the " + name + " request, or the cancel.", when(func(e *entry) time.Time { return of(e).sent })},
-		{prefix + "written", "When the CBC first wrote it to the network.", when(func(e *entry) time.Time { return of(e).written })},
-		{prefix + "stopped", "When the last stop of the " + name + " broadcast was sent.", when(func(e *entry) time.Time { return of(e).stopped })},
+		{prefix + "status", "broadcast, sent-to-cbc, not-broadcast, passed-on, not-sent, not-required, rejected, unconfirmed or not-observed. Empty if there was no " + name + ".",
+			text(func(e *entry) string { return string(e.in(language).status) })},
+		{prefix + "reason", "Why it has that status.", text(func(e *entry) string { return e.in(language).reason })},
+		{prefix + "sent", "When the gateway first sent the CBC the " + name + " request, or the cancel.", when(func(e *entry) time.Time { return e.in(language).sent })},
+		{prefix + "written", "When the CBC first wrote it to the network.", when(func(e *entry) time.Time { return e.in(language).written })},
+		{prefix + "stopped", "When the last stop of the " + name + " broadcast was sent.", when(func(e *entry) time.Time { return e.in(language).stopped })},
 	}
 }
 
@@ -239,23 +241,11 @@ func (e *entry) otherTexts() (texts []string) {
 	return texts
 }
 
-// retrieved leaves out an answer that held another alert's text.
-func (e *entry) retrieved() string {
-	if e.Retrieval != nil {
-		if answer := e.Retrieval.Success(); answer != nil && (answer.Number == "" || answer.Number == e.Number) {
-			return answer.Text
-		}
-	}
-	return ""
-}
-
 func (e *entry) earlierErrors() []string {
-	return each(e.Replies, func(m *wea.CMAC) []string {
-		if m.Type != wea.TypeError || e.Rejected() {
-			return nil
-		}
-		return []string{e.stamp(m.Time) + " " + strings.Join(m.ResponseCodes, ", ")}
-	})
+	if e.Answer == model.Rejected {
+		return nil
+	}
+	return each(e.Errors, func(r model.Refusal) []string { return []string{e.stamp(r.Time) + " " + strings.Join(r.Codes, ", ")} })
 }
 
 func middle(part func(orb.Point) float64) func(*entry) store.Value {

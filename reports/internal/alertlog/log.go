@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"fmt"
-	"iter"
 	"maps"
 	"slices"
 	"strings"
@@ -21,11 +20,11 @@ type Log struct {
 	Sender string
 	// Summary says what happened, and NotCovered what the evidence leaves open, in sentences.
 	Summary, NotCovered []string
-	// Rows have a value for each of Columns.
-	Rows    [][]store.Value
-	Sources []Source
-	Policy  Policy
-	Version string
+	Sources             []Source
+	Policy              Policy
+	Version             string
+
+	entries []*entry
 }
 
 // Source is a file that the log rests on.
@@ -51,74 +50,78 @@ const (
 
 // entry is one logical Alert, Update, Cancel or monthly test.
 type entry struct {
-	*model.Receipt
+	*model.Logged
 	zone   *time.Location
 	agency string
 	// alertID is that of its alert and withdrawnBy the number that ended it, unless they are another agency's.
 	alertID, withdrawnBy string
-	withdrawn            time.Time
-	answer               model.Answer
-	answered             time.Time
-	codes                string
-	english, spanish     relay
+	relays               []relay
 }
 
-// New logs the messages of each replay that were received in its span. An empty sender is everyone.
-func New(a *store.Audit, replays iter.Seq2[wea.Span, *model.Result], sender string, zone *time.Location) *Log {
+// New logs those of some messages, which are in order, that were received in the audit's span. The others are needed
+// only to tell whose a message is. An empty sender is everyone.
+func New(a *store.Audit, messages []model.Logged, sources map[string]*wea.Source, sender string, zone *time.Location) *Log {
 	n := narrator{a, sender, cmp.Or(zone, time.UTC)}
 	log := &Log{Sender: sender, Policy: policyOf(a.Policy, sender), Version: a.Version}
-	sources := map[Source]bool{}
-	var entries []*entry
-	for span, r := range replays {
-		agencies := agenciesOf(r.Receipts)
-		shown := func(m *model.Receipt) bool { return sender == "" || strings.EqualFold(agencies[m], sender) }
-		for _, m := range r.Receipts {
-			if (m.IsAlert() || m.Type == wea.TypeCancel) && span.Contains(m.Time) && shown(m) {
-				e := &entry{Receipt: m, zone: n.zone, agency: agencies[m]}
-				e.follow(r, shown)
-				addSources(sources, e.sources())
-				log.Rows, entries = append(log.Rows, e.row()), append(entries, e.gist())
-			}
+	span := wea.Span{From: a.Span.From, To: cmp.Or(a.Span.To, store.Always.To)}
+	agencies := agenciesOf(messages)
+	shown, endedBy, rested := map[string]bool{}, map[string]string{}, map[Source]bool{}
+	for i := range messages {
+		m := &messages[i]
+		if sender != "" && !strings.EqualFold(agencies[m], sender) {
+			continue
+		}
+		if endedBy[m.Ends] = m.Number; m.IsAlert() {
+			shown[m.AlertID] = true
+		}
+		if span.Contains(m.Time) {
+			log.entries = append(log.entries, &entry{Logged: m, zone: n.zone, agency: agencies[m], relays: relaysOf(m)})
+		}
+	}
+	for _, e := range log.entries {
+		if shown[e.AlertID] || sender == "" {
+			e.alertID = e.AlertID
+		}
+		if !e.withdrawal().IsZero() {
+			e.withdrawnBy = endedBy[e.AlertID]
+		}
+		for _, id := range e.Sources {
+			addSources(rested, sources[id])
 		}
 	}
 	if sender == "" {
-		addSources(sources, a.Sources)
+		addSources(rested, a.Sources...)
 	}
-	log.Summary, log.NotCovered = n.summary(entries), n.notCovered(entries)
-	log.Sources = slices.AppendSeq([]Source{}, maps.Keys(sources))
+	log.Summary, log.NotCovered = n.summary(log.entries), n.notCovered(log.entries)
+	log.Sources = slices.AppendSeq([]Source{}, maps.Keys(rested))
 	slices.SortFunc(log.Sources, func(a, b Source) int { return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.SHA256, b.SHA256)) })
 	return log
 }
 
-func (e *entry) follow(r *model.Result, shown func(*model.Receipt) bool) {
-	e.answer, e.answered, e.codes = r.Answer(e.Receipt)
-	relayOf := alertRelay
-	if e.Type == wea.TypeCancel {
-		relayOf = cancelRelay
-	}
-	e.english, e.spanish = relayOf(r, e.Receipt, wea.English), relayOf(r, e.Receipt, wea.Spanish)
-	if e.Alert == nil || !shown(e.Alert.Receipt) {
-		return
-	}
-	if e.alertID = e.Alert.ID; e.IsAlert() && e.Alert.Ending != nil {
-		if e.withdrawn = e.Alert.Ending.Time; shown(e.Alert.Ending) {
-			e.withdrawnBy = e.Alert.Ending.Number
+// Len is the number of rows.
+func (l *Log) Len() int { return len(l.entries) }
+
+// Rows have a value for each of Columns. They are made as they are asked for, since a year's would fill the memory.
+func (l *Log) Rows(yield func([]store.Value) bool) {
+	for _, e := range l.entries {
+		if !yield(e.row()) {
+			return
 		}
 	}
 }
 
-// gist is all that the sentences need, and keeps nothing of the replay in memory.
-func (e *entry) gist() *entry {
-	m := &wea.CMAC{Number: strings.Clone(e.Number), Type: strings.Clone(e.Type)}
-	g := &entry{Receipt: &model.Receipt{CMAC: m}, answer: e.answer, english: e.english, spanish: e.spanish}
-	g.english.sources, g.spanish.sources = nil, nil
-	return g
+func (e *entry) withdrawal() (at time.Time) {
+	if e.IsAlert() {
+		at = e.Ended
+	}
+	return at
 }
 
 // agenciesOf gives each message its sender or, if it names none, that of the alert that it refers to.
-func agenciesOf(receipts []*model.Receipt) map[*model.Receipt]string {
-	agencies, byNumber := map[*model.Receipt]string{}, map[string][]*model.Receipt{}
-	for _, m := range receipts {
+func agenciesOf(messages []model.Logged) map[*model.Logged]string {
+	agencies, byNumber := map[*model.Logged]string{}, map[string][]*model.Logged{}
+	for i := range messages {
+		m := &messages[i]
 		if m.Sender != "" {
 			agencies[m] = m.Sender
 		} else if m.Referenced != "" && (m.Type == wea.TypeCancel || m.Type == wea.TypeUpdate) {
@@ -133,7 +136,7 @@ func agenciesOf(receipts []*model.Receipt) map[*model.Receipt]string {
 
 // referredAgency is empty where there is any doubt: numbers are used again, and a wrong guess would give one agency
 // another's message.
-func referredAgency(m *model.Receipt, sameNumber []*model.Receipt, agencies map[*model.Receipt]string) (agency string) {
+func referredAgency(m *model.Logged, sameNumber []*model.Logged, agencies map[*model.Logged]string) (agency string) {
 	found := false
 	for _, old := range sameNumber {
 		if m.ReferencedCAP != "" && old.CAPIdentifier != "" {
@@ -152,18 +155,11 @@ func referredAgency(m *model.Receipt, sameNumber []*model.Receipt, agencies map[
 	return agency
 }
 
-// sources are those that the entry rests on.
-func (e *entry) sources() []*wea.Source {
-	sources := slices.Concat([]*wea.Source{e.Source}, e.english.sources, e.spanish.sources)
-	for _, other := range slices.Concat(e.Repeats, e.Replies) {
-		sources = append(sources, other.Source)
-	}
-	return sources
-}
-
-func addSources(to map[Source]bool, sources []*wea.Source) {
+func addSources(to map[Source]bool, sources ...*wea.Source) {
 	for _, s := range sources {
-		to[Source{s.Current().Path, s.Current().SHA256}] = true
+		if s != nil {
+			to[Source{s.Current().Path, s.Current().SHA256}] = true
+		}
 	}
 }
 

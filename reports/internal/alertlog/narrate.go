@@ -3,9 +3,9 @@ package alertlog
 import (
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
+	"auditor/internal/fate"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/reports/internal/words"
@@ -32,10 +32,7 @@ func sentenceList(items []string) string {
 	if len(items) > mostNamed {
 		items = append(items[:mostNamed:mostNamed], words.Grouped(len(items)-mostNamed)+" more")
 	}
-	if last := len(items) - 1; last > 0 {
-		return strings.Join(items[:last], ", ") + " and " + items[last]
-	}
-	return strings.Join(items, "")
+	return words.And(items)
 }
 
 func numbers(entries []*entry, test func(*entry) bool) (found []string) {
@@ -83,8 +80,25 @@ func (n narrator) opening(entries []*entry) string {
 	return "The evidence " + n.between(span) + " shows that the carrier received " + what + "."
 }
 
+// public says what the public got of the entries' alerts, if any had to go out.
+func public(entries []*entry) []string {
+	counts, all := map[fate.Fate]int{}, 0
+	for _, e := range entries {
+		for i := range e.Relays {
+			if r := &e.Relays[i]; e.IsAlert() && (r.Request.Verdict != "" || e.Answer == model.Rejected) {
+				counts[fateOf(r)]++
+				all++
+			}
+		}
+	}
+	if all == 0 {
+		return nil
+	}
+	return []string{"Of " + words.Count(all, "broadcast") + " to the public, each one alert in one language: " + words.Fates(counts) + "."}
+}
+
 func (n narrator) summary(entries []*entry) []string {
-	sentences := []string{n.opening(entries)}
+	sentences := append(public(entries), n.opening(entries))
 	is := func(s status) func(*entry) bool { return func(e *entry) bool { return e.outcome() == s } }
 	switch sent := len(numbers(entries, is(retransmitted))); {
 	case sent == 0:
@@ -96,15 +110,19 @@ func (n narrator) summary(entries []*entry) []string {
 		sentences = append(sentences, fmt.Sprintf("The gateway retransmitted %s of the %s.", words.Grouped(sent), words.Grouped(len(entries))))
 	}
 	sentences = slices.Concat(sentences,
-		naming(entries, "It retransmitted %s in English but not in Spanish", func(e *entry) bool { return e.outcome() == partly && e.english.left() }),
-		naming(entries, "It retransmitted %s in Spanish but not in English", func(e *entry) bool { return e.outcome() == partly && e.spanish.left() }),
+		naming(entries, "It retransmitted %s in English but not in Spanish", only(wea.English, wea.Spanish)),
+		naming(entries, "It retransmitted %s in Spanish but not in English", only(wea.Spanish, wea.English)),
+		naming(entries, "It retransmitted %s only in part", func(e *entry) bool {
+			return e.outcome() == partly && !only(wea.English, wea.Spanish)(e) && !only(wea.Spanish, wea.English)(e)
+		}),
 		naming(entries, "It rejected %s", is(rejected)),
 		naming(entries, "For %s it gave no rejection, and nothing went out", is(notRetransmitted)),
 		naming(entries, "It had nothing to retransmit for %s", is(notRequired)),
-		naming(entries, "It did not answer %s", func(e *entry) bool { return e.answer == model.Unanswered }),
+		naming(entries, "It did not answer %s", func(e *entry) bool { return e.Answer == model.Unanswered }),
 		naming(entries, "Though retransmitted, %s did not go on air in at least one language", func(e *entry) bool {
-			return e.english.left() && e.english.status == notBroadcast || e.spanish.left() && e.spanish.status == notBroadcast
+			return slices.ContainsFunc(e.relays, func(y relay) bool { return y.left && y.status == notBroadcast })
 		}),
+		naming(entries, "In at least one language, nothing confirms what became of %s", func(e *entry) bool { return e.has(unconfirmed) }),
 		naming(entries, "The alert to be cancelled is not in the evidence for %s", (*entry).orphaned),
 		naming(entries, "The evidence does not show what became of %s", func(e *entry) bool { return e.outcome() == notObserved && !e.orphaned() }))
 	if n.sender != "" {
@@ -113,14 +131,18 @@ func (n narrator) summary(entries []*entry) []string {
 	return append(sentences, "The log says whether and when each message was passed on. It does not say that the broadcast was right, reached every cell or stopped everywhere.")
 }
 
-func (e *entry) orphaned() bool { return e.english.reason == unknownAlert }
+func only(sent, unsent wea.Language) func(*entry) bool {
+	return func(e *entry) bool { return e.in(sent).left && e.in(unsent).stayed() && !e.in(unsent).left }
+}
+
+func (e *entry) orphaned() bool { return e.in(wea.English).reason == unknownAlert }
 
 func (n narrator) notCovered(entries []*entry) []string {
 	sentences := slices.Concat(
 		n.links(),
-		naming(entries, "Retransmission in at least one language was not observed for %s", func(e *entry) bool { return e.either(notObserved) }),
-		naming(entries, "What the CBC did was not observed for %s", func(e *entry) bool { return e.either(sentToCBC) }),
-		naming(entries, "The gateway's answer was not observed for %s", func(e *entry) bool { return e.answer == model.AnswerNotObserved }),
+		naming(entries, "Retransmission in at least one language was not observed for %s", func(e *entry) bool { return e.has(notObserved) }),
+		naming(entries, "What the CBC did was not observed for %s", func(e *entry) bool { return e.has(sentToCBC) }),
+		naming(entries, "The gateway's answer was not observed for %s", func(e *entry) bool { return e.Answer == model.AnswerNotObserved }),
 		n.leftOut())
 	return append(sentences, "Not observed means that the evidence cannot tell. It does not mean that something was not sent.")
 }
@@ -129,7 +151,7 @@ func (n narrator) notCovered(entries []*entry) []string {
 func (n narrator) links() (sentences []string) {
 	var unseen, order, gaps []string
 	sharing := map[string][]string{}
-	for link := wea.ProtocolCMAC; link <= wea.ProtocolAir; link++ {
+	for _, link := range wea.Links() {
 		var spans, holes []string
 		for _, c := range n.Coverage {
 			if c.Link == link && c.Hole {

@@ -3,13 +3,16 @@ package alertlog
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"time"
 
+	"auditor/internal/fate"
 	"auditor/model"
 	"auditor/model/wea"
 )
 
-// status is what became of a message in one language. It is empty where the alert has no such language.
+// status is what became of a message in one language: the model's verdicts, in the log's words. It is empty where the
+// alert has no such language.
 type status string
 
 const (
@@ -19,30 +22,27 @@ const (
 	passedOn     status = "passed-on"     // of a cancel
 	notSent      status = "not-sent"
 	notRequired  status = "not-required"
+	unconfirmed  status = "unconfirmed"
 	notObserved  status = "not-observed"
 	rejected     status = "rejected"
 
-	// These sum up both languages.
+	// These sum up all the languages.
 	retransmitted    status = "retransmitted"
 	partly           status = "partly-retransmitted"
 	notRetransmitted status = "not-retransmitted"
 )
 
-const unknownAlert = "the alert that it refers to is not in the evidence"
+const unknownAlert = "The alert that it refers to is not in the evidence."
 
 // relay is how a message was passed on in one language.
 type relay struct {
-	status status
-	reason string
+	language wea.Language
+	status   status
+	reason   string
+	// left says that the gateway is known to have passed it on, to some CBC at least.
+	left bool
 	// sent is the gateway's first message to the CBC, written the CBC's first write, and stopped its last stop.
 	sent, written, stopped time.Time
-	sources                []*wea.Source
-}
-
-// rest notes that the relay rests on a message, and gives its time.
-func (y *relay) rest(on *wea.Record) time.Time {
-	y.sources = append(y.sources, on.Source)
-	return on.Time
 }
 
 func (y relay) is(s status, reason string) relay {
@@ -50,142 +50,113 @@ func (y relay) is(s status, reason string) relay {
 	return y
 }
 
-func alertRelay(r *model.Result, m *model.Receipt, language wea.Language) (y relay) {
-	d := m.Alert.In(language)
-	if d == nil {
-		return y
+func relaysOf(m *model.Logged) (relays []relay) {
+	for i := range m.Relays {
+		if m.Type == wea.TypeCancel {
+			relays = append(relays, cancelRelay(m, &m.Relays[i]))
+		} else {
+			relays = append(relays, alertRelay(m, &m.Relays[i]))
+		}
 	}
-	if len(d.Requests) > 0 {
-		y.sent = y.rest(&d.Requests[0].Record)
+	switch orphan := (relay{language: wea.English}); {
+	case m.AlertID != "":
+		return relays
+	case m.Answer == model.Rejected:
+		return []relay{orphan.is(rejected, "")}
+	default:
+		return []relay{orphan.is(notObserved, unknownAlert)}
 	}
-	if w := d.FirstWrite(); w != nil {
-		y.written = y.rest(&w.Record)
-	}
-	if stop := d.LastStop(); stop != nil {
-		y.stopped = y.rest(&stop.Record)
-	}
-	silent := r.State(d) == model.NotBroadcast
-	switch {
-	case slices.ContainsFunc(d.Transmissions, (*model.Transmission).Aired):
-		y.rest(&d.Transmissions[0].First.Record)
+}
+
+func fateOf(r *model.Relay) fate.Fate {
+	return fate.Of(&model.Broadcast{State: r.State, Request: r.Request, Write: r.Write, Written: r.Written, Heard: r.Heard})
+}
+
+func alertRelay(m *model.Logged, r *model.Relay) relay {
+	y := relay{language: r.Language, left: r.Request.Verdict == model.AsExpected, sent: r.Requested, written: r.Written, stopped: r.Stopped}
+	switch outcome := fateOf(r); {
+	case outcome == fate.Broadcast:
 		return y.is(broadcast, "")
-	case len(d.Transmissions) > 0:
-		return y.is(notBroadcast, "it was written to the network, but no write put it on air")
-	case len(d.Requests) > 0 && len(d.Accepted()) == 0:
-		return y.is(notBroadcast, "the CBC rejected the request")
-	case len(d.Requests) > 0 && silent:
-		return y.is(notBroadcast, "the CBC did not write it to the network")
-	case len(d.Requests) > 0:
-		return y.is(sentToCBC, "the evidence does not show what the CBC did")
-	case m.Rejected():
+	case !y.left && m.Answer == model.Rejected:
 		return y.is(rejected, "")
-	case d.Order != nil && !d.Owed():
-		return y.is(notRequired, d.Order.Excuse)
-	case neverRequested(r, d):
-		return y.is(notSent, cmp.Or(overtaken(r, d), "the gateway sent the CBC no request"))
-	case silent:
-		return y.is(notBroadcast, "nothing was written to the network, and the gateway's link to the CBC was not observed")
+	case r.Request.Verdict == "":
+		return y.is(notRequired, r.Request.Reason)
+	case r.Request.Verdict == model.Missing:
+		return y.is(notSent, r.Request.Reason)
+	case outcome == fate.NotRequired:
+		return y.is(notRequired, r.Write.Reason)
+	case outcome == fate.NotBroadcast:
+		return y.is(notBroadcast, r.Write.Reason)
+	case outcome == fate.Unconfirmed:
+		return y.is(unconfirmed, r.Write.Reason)
+	case y.left:
+		return y.is(sentToCBC, r.Write.Reason)
+	case r.Request.Verdict == model.Unconfirmed:
+		return y.is(unconfirmed, r.Request.Reason)
 	}
-	return y.is(notObserved, "the evidence does not show whether it was sent")
+	return y.is(notObserved, r.Request.Reason)
 }
 
-// neverRequested reports whether the evidence would show a request, and has no trace of one.
-func neverRequested(r *model.Result, d *model.Delivery) bool {
-	return len(d.Requests)+len(d.Transmissions)+len(d.Cancels)+len(d.StrayStops) == 0 &&
-		r.Has(wea.ProtocolCBEM) && r.SeesGateway(d.Alert.Receipt, r.Wait(d))
-}
+var cancelStatuses = map[model.Verdict]status{model.AsExpected: passedOn, model.Missing: notSent, model.Unconfirmed: unconfirmed, model.Unseen: notObserved}
 
-// overtaken gives the circumstance that may excuse a gateway which sent nothing, or is empty.
-func overtaken(r *model.Result, d *model.Delivery) string {
-	switch p := r.Held(d.Alert.First.Time); {
-	case p != nil && p.Resume == nil:
-		return "the CBC had told the gateway to cease, and not to resume"
-	case d.Alert.Ending != nil && d.Alert.Ending.Time.Before(r.Wait(d).To):
-		return "it was withdrawn before the gateway had sent it"
-	}
-	return ""
-}
-
-func cancelRelay(r *model.Result, m *model.Receipt, language wea.Language) (y relay) {
+func cancelRelay(m *model.Logged, r *model.Relay) relay {
+	y := relay{language: r.Language}
 	switch {
-	case m.Alert == nil && language != wea.English, m.Alert != nil && m.Alert.In(language) == nil:
-		return y
-	case m.Alert == nil && m.Rejected():
+	case m.Ends != "" && r.Cancel.Verdict != "":
+		y.left, y.sent, y.stopped = r.Cancel.Verdict == model.AsExpected || !r.Cancelled.IsZero(), r.Cancelled, r.Stopped
+		if r.Cancel.Verdict == model.AsExpected {
+			return y.is(passedOn, "")
+		}
+		return y.is(cancelStatuses[r.Cancel.Verdict], r.Cancel.Reason)
+	case m.Answer == model.Rejected:
 		return y.is(rejected, "")
-	case m.Alert == nil:
-		return y.is(notObserved, unknownAlert)
+	case m.Ends == "" && m.Ended.IsZero():
+		return y.is(notRequired, "The cancel was invalid.")
+	case m.Ends == "":
+		return y.is(notRequired, "The alert had already been withdrawn.")
+	case alertRelay(&model.Logged{}, r).status == notObserved:
+		return y.is(notObserved, "The evidence does not show whether there was a broadcast to cancel.")
 	}
-	d := m.Alert.In(language)
-	if m.Alert.Ending == m || m.Alert.Ending == nil && m.Alert.MayEnd == m {
-		y.followCancel(r, m, d)
-	}
-	due := r.Due(m.Time)
-	running := slices.ContainsFunc(d.Accepted(), func(x *model.Exchange) bool {
-		return len(x.Cancels) == 0 && (x.ScheduleEnd().IsZero() || x.ScheduleEnd().After(due.Add(model.Patience)))
-	})
-	switch {
-	case len(y.sources) > 0:
-		return y.is(passedOn, "")
-	case m.Rejected():
-		return y.is(rejected, "")
-	case m.Alert.Ending == nil:
-		return y.is(notRequired, "the cancel was invalid")
-	case m.Alert.Ending != m:
-		return y.is(notRequired, "the alert had already been withdrawn")
-	case m.Alert.AtExpiry(due):
-		return y.is(notRequired, "the alert had reached its expiry")
-	case !running && (len(d.Requests) > 0 || neverRequested(r, d) || !d.Owed() && len(d.Transmissions) == 0):
-		return y.is(notRequired, "no broadcast was running")
-	case running && r.SeesGateway(m, wea.Span{From: m.Time, To: due.Add(model.Patience)}):
-		return y.is(notSent, "the gateway sent the CBC no cancel")
-	}
-	return y.is(notObserved, "the evidence does not show whether it was passed on")
+	return y.is(notRequired, "No broadcast was left running, or it had reached its end.")
 }
 
-// followCancel takes only what the cancel can have caused, and so not a stop that came before it.
-func (y *relay) followCancel(r *model.Result, m *model.Receipt, d *model.Delivery) {
-	if i := slices.IndexFunc(d.Cancels, func(x *model.Exchange) bool { return r.Explains(m, &x.Record) }); i >= 0 {
-		y.sent = y.rest(&d.Cancels[i].Record)
+func (y relay) stayed() bool { return y.status == notSent || y.status == notBroadcast && !y.left }
+
+// in is the relay of a language, or an empty one.
+func (e *entry) in(language wea.Language) relay {
+	if at := slices.IndexFunc(e.relays, func(y relay) bool { return y.language == language }); at >= 0 {
+		return e.relays[at]
 	}
-	stop := d.LastStop()
-	if stop == nil && len(d.StrayStops) > 0 {
-		stop = d.StrayStops[len(d.StrayStops)-1]
-	}
-	// With no request to cancel, a stop at expiry is the CBC's own doing.
-	if stop != nil && r.Explains(m, &stop.Record) && (!y.sent.IsZero() || !m.Alert.AtExpiry(stop.Time)) {
-		y.stopped = y.rest(&stop.Record)
-	}
+	return relay{}
 }
 
-func (y relay) left() bool {
-	return y.status == broadcast || y.status == passedOn || !y.sent.IsZero() || !y.written.IsZero()
-}
-
-func (y relay) stayed() bool { return y.status == notSent || y.status == notBroadcast && !y.left() }
-
-// outcome sums up both languages. Retransmission is the gateway's act, whatever the network then did.
+// outcome sums up the languages. Retransmission is the gateway's act, whatever the network then did.
 func (e *entry) outcome() status {
-	left, stayed := e.english.left() || e.spanish.left(), e.english.stayed() || e.spanish.stayed()
+	left, stayed := slices.ContainsFunc(e.relays, func(y relay) bool { return y.left }), slices.ContainsFunc(e.relays, relay.stayed)
 	switch {
 	case left && stayed:
 		return partly
 	case left:
 		return retransmitted
-	case e.answer == model.Rejected:
+	case e.Answer == model.Rejected:
 		return rejected
 	case stayed:
 		return notRetransmitted
-	case e.either(notObserved):
+	case e.has(unconfirmed):
+		return unconfirmed
+	case e.has(notObserved):
 		return notObserved
 	}
 	return notRequired
 }
 
-func (e *entry) either(s status) bool { return e.english.status == s || e.spanish.status == s }
+func (e *entry) has(s status) bool {
+	return slices.ContainsFunc(e.relays, func(y relay) bool { return y.status == s })
+}
 
 // retransmission is when the message first left the gateway or, where that was not seen, the CBC.
 func (e *entry) retransmission() (first time.Time) {
-	for _, y := range []relay{e.english, e.spanish} {
+	for _, y := range e.relays {
 		t := cmp.Or(y.sent, y.written)
 		if e.Type == wea.TypeCancel {
 			t = cmp.Or(y.sent, y.stopped)
@@ -195,4 +166,13 @@ func (e *entry) retransmission() (first time.Time) {
 		}
 	}
 	return first
+}
+
+func (e *entry) otherLanguages() (texts []string) {
+	for _, y := range e.relays {
+		if y.language != wea.English && y.language != wea.Spanish {
+			texts = append(texts, strings.TrimSpace(y.language.Name()+": "+string(y.status)+" "+e.stamp(cmp.Or(y.sent, y.written))))
+		}
+	}
+	return texts
 }

@@ -3,7 +3,6 @@ package chart
 import (
 	"cmp"
 	"slices"
-	"strings"
 	"time"
 
 	"gonum.org/v1/plot/vg/draw"
@@ -86,16 +85,10 @@ func fates(alerts []model.Alert) string {
 			counts[fate.Of(&alerts[i].Broadcasts[n])]++
 		}
 	}
-	var parts []string
-	for _, f := range []fate.Fate{fate.Broadcast, fate.NotBroadcast, fate.Unconfirmed, fate.NotObserved} {
-		if counts[f] > 0 {
-			parts = append(parts, words.Grouped(counts[f])+" "+strings.ReplaceAll(string(f), "-", " "))
-		}
-	}
-	if parts == nil {
+	if len(counts) == 0 {
 		return words.Count(len(alerts), "alert") + ", with no broadcast owed."
 	}
-	return words.Count(len(alerts), "alert") + ", counted in each language: " + strings.Join(parts, ", ") + "."
+	return words.Count(len(alerts), "alert") + ", counted in each language: " + words.Fates(counts) + "."
 }
 
 // languagesOf is English and Spanish, and then any other that the alerts have.
@@ -182,6 +175,7 @@ func laneOf(a *model.Alert, b *model.Broadcast, end time.Time) lane {
 		return wea.Span{From: from, To: from}.Including(slices.MaxFunc([]time.Time{from, to}, time.Time.Compare))
 	}
 	switch start := cmp.Or(b.Written, b.Heard); {
+	case fate.Of(b) == fate.NotRequired:
 	case fate.Of(b) == fate.NotBroadcast:
 		l.silent = until(a.Received, a.Ended, a.Expires)
 	case fate.Of(b) != fate.Broadcast, start.IsZero():

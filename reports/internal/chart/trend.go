@@ -56,7 +56,7 @@ func periodsOf(alerts []model.Alert) (periods []period, unit string) {
 func (p *period) add(a *model.Alert) {
 	p.alerts++
 	for _, b := range a.Broadcasts {
-		if b.Language != wea.Spanish || !b.Owed {
+		if b.Language != wea.Spanish || !b.Owed || fate.Of(&b) == fate.NotRequired {
 			continue
 		}
 		switch p.withSpanish++; fate.Of(&b) {

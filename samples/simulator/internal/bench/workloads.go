@@ -169,7 +169,10 @@ func (s *benchmark) year(folder string) error {
 	}
 	r.judge(longer <= 3, longer <= 1.25)
 	s.rows = append(s.rows, r)
-	return s.lookUps(store, truth)
+	if err := s.lookUps(store, truth); err != nil {
+		return err
+	}
+	return s.alertLog(store, truth)
 }
 
 func (s *benchmark) lookUps(store string, truth *sim.Truth) error {

@@ -1,0 +1,112 @@
+package bundle
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"net/netip"
+
+	"github.com/gopacket/gopacket"
+	"github.com/gopacket/gopacket/layers"
+	"github.com/gopacket/gopacket/pcapgo"
+
+	"auditor/ingest/internal/pdu"
+	"auditor/model/wea"
+)
+
+// A capture's excerpt is in Wireshark's form for exported PDUs. Each packet is one warning message and no more, so
+// whatever shared its packet or its association cannot come with it.
+const (
+	exportedPDUs = layers.LinkType(252)
+	// longestPDU is what Wireshark takes in one packet, less room for the tags.
+	longestPDU = 262144 - 128
+
+	tagEnd        = 0
+	tagDissector  = 12
+	tagIPv4Source = 20 // and the destination after it
+	tagIPv6Source = 22
+)
+
+func writePackets(messages []message) ([]byte, error) {
+	var file bytes.Buffer
+	w, err := pcapgo.NewNgWriterInterface(&file, pcapgo.NgInterface{LinkType: exportedPDUs, TimestampResolution: 9},
+		pcapgo.NgWriterOptions{SectionInfo: pcapgo.NgSectionInfo{Application: "auditor", Comment: "An excerpt. Each packet's comment gives its frame in the source."}})
+	for _, m := range messages {
+		if err != nil {
+			return nil, err
+		}
+		data := exported(m.PWS)
+		err = w.WritePacketWithOptions(gopacket.CaptureInfo{Timestamp: m.PWS.Time, CaptureLength: len(data), Length: len(data)}, data,
+			pcapgo.NgPacketOptions{Comments: []string{heading(m.record())}})
+	}
+	if err == nil {
+		err = w.Flush()
+	}
+	return file.Bytes(), err
+}
+
+func exported(m *wea.PWS) (data []byte) {
+	tag := func(tag int, value []byte) {
+		value = append(value, make([]byte, -len(value)&3)...)
+		data = append(binary.BigEndian.AppendUint32(data, uint32(tag<<16|len(value))), value...)
+	}
+	tag(tagDissector, []byte(m.Protocol.String()))
+	for i, end := range []string{m.From, m.To} {
+		address, err := netip.ParseAddr(end)
+		if withPort, failure := netip.ParseAddrPort(end); failure == nil {
+			address, err = withPort.Addr(), nil
+		}
+		switch {
+		case err != nil:
+		case address.Is4():
+			tag(tagIPv4Source+i, address.AsSlice())
+		default:
+			tag(tagIPv6Source+i, address.AsSlice())
+		}
+	}
+	tag(tagEnd, nil)
+	return append(data, m.Raw...)
+}
+
+func readPackets(file []byte) (messages []message, err error) {
+	r, err := pcapgo.NewNgReader(bytes.NewReader(file), pcapgo.DefaultNgReaderOptions)
+	if err != nil {
+		return nil, err
+	}
+	var decoder pdu.Decoder
+	for {
+		data, _, options, err := r.ReadPacketDataWithOptions()
+		if errors.Is(err, io.EOF) {
+			return messages, nil
+		}
+		m := &wea.PWS{}
+		if err == nil {
+			m.Record, err = parseHeading(append(options.Comments, "")[0])
+		}
+		if err == nil {
+			m.PDU, err = decoder.Decode(untagged(data))
+		}
+		if err == nil && m.PDU == nil {
+			err = errors.New("it is no warning message")
+		}
+		if err != nil {
+			return nil, fmt.Errorf("frame %d: %w", len(messages)+1, err)
+		}
+		messages = append(messages, message{PWS: m})
+	}
+}
+
+func untagged(data []byte) (link wea.Protocol, rest []byte) {
+	for len(data) >= 4 {
+		tag, end := binary.BigEndian.Uint16(data), min(4+int(binary.BigEndian.Uint16(data[2:])), len(data))
+		if tag == tagDissector {
+			link = wea.ParseProtocol(string(bytes.TrimRight(data[4:end], "\x00")))
+		}
+		if data = data[end:]; tag == tagEnd {
+			break
+		}
+	}
+	return link, data
+}
