@@ -105,9 +105,10 @@ type holeJSON struct {
 
 type problemJSON struct {
 	placeJSON
-	Time  time.Time `json:"time,omitzero"`
-	Cause string    `json:"cause"`
-	Edge  wea.Edge  `json:"edge,omitempty"`
+	Time    time.Time `json:"time,omitzero"`
+	Untimed bool      `json:"untimed,omitempty"`
+	Cause   string    `json:"cause"`
+	Edge    wea.Edge  `json:"edge,omitempty"`
 }
 
 // describe gives all of the evidence but its messages, in the order of its sources.
@@ -130,7 +131,7 @@ func describe(ev *wea.Evidence) []sourceJSON {
 		of[h.Source].Holes = append(of[h.Source].Holes, holeJSON{h.Link.String(), placeOf(h.Ref), spanJSON(h.Span), h.Nodes, h.Lost, h.Cause, h.Edge})
 	}
 	for _, p := range ev.Problems {
-		of[p.Source].Problems = append(of[p.Source].Problems, problemJSON{placeOf(p.Ref), p.Time, p.Cause, p.Edge})
+		of[p.Source].Problems = append(of[p.Source].Problems, problemJSON{placeOf(p.Ref), p.Time, p.Untimed, p.Cause, p.Edge})
 	}
 	for _, s := range ev.Seams {
 		of[s.After].Continues = append(of[s.After].Continues, s.Before.ID)
@@ -162,7 +163,7 @@ func restore(all []sourceJSON) *wea.Evidence {
 			ev.Holes = append(ev.Holes, wea.Hole{Ref: h.in(s), Span: h.span(), Link: wea.ParseProtocol(h.Link), Nodes: h.Nodes, Lost: h.Lost, Cause: h.Cause, Edge: h.Edge})
 		}
 		for _, p := range j.Problems {
-			ev.Problems = append(ev.Problems, wea.Problem{Ref: p.in(s), Time: p.Time.UTC(), Cause: p.Cause, Edge: p.Edge})
+			ev.Problems = append(ev.Problems, wea.Problem{Ref: p.in(s), Time: p.Time.UTC(), Untimed: p.Untimed, Cause: p.Cause, Edge: p.Edge})
 		}
 	}
 	for i, j := range all {

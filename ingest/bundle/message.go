@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"auditor/model/wea"
@@ -92,16 +93,28 @@ func same(a, b message) bool {
 	return errX == nil && errY == nil && bytes.Equal(plain(x), plain(y))
 }
 
-const headingForm = "line %d frame %d message %d at %s from %q to %q"
+const headingForm = "message %d at %s from %q to %q"
 
-// heading says where and when a message was recorded.
-func heading(r *wea.Record) string {
-	return fmt.Sprintf(headingForm, r.Line, r.Frame, r.Seq, r.Time.Format(time.RFC3339Nano), r.From, r.To)
+// heading says where and when a message was recorded: "frame 348, message 77 at ...".
+func heading(r *wea.Record) (text string) {
+	if r.Line > 0 {
+		text = fmt.Sprintf("line %d, ", r.Line)
+	}
+	if r.Frame > 0 {
+		text += fmt.Sprintf("frame %d, ", r.Frame)
+	}
+	return text + fmt.Sprintf(headingForm, r.Seq, r.Time.Format(time.RFC3339Nano), r.From, r.To)
 }
 
 func parseHeading(text string) (r wea.Record, err error) {
-	var stamp string
-	if _, err := fmt.Sscanf(text, headingForm, &r.Line, &r.Frame, &r.Seq, &stamp, &r.From, &r.To); err != nil {
+	rest, stamp := text, ""
+	if _, err := fmt.Sscanf(rest, "line %d,", &r.Line); err == nil {
+		_, rest, _ = strings.Cut(rest, ", ")
+	}
+	if _, err := fmt.Sscanf(rest, "frame %d,", &r.Frame); err == nil {
+		_, rest, _ = strings.Cut(rest, ", ")
+	}
+	if _, err := fmt.Sscanf(rest, headingForm, &r.Seq, &stamp, &r.From, &r.To); err != nil {
 		return r, fmt.Errorf("%.80q does not say where a message was recorded", text)
 	}
 	r.Time, err = time.Parse(time.RFC3339Nano, stamp)

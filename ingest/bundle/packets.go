@@ -24,10 +24,22 @@ const (
 	longestPDU = 262144 - 128
 
 	tagEnd        = 0
-	tagDissector  = 12
 	tagIPv4Source = 20 // and the destination after it
 	tagIPv6Source = 22
+	tagTable      = 14
+	tagTableValue = 32
 )
+
+// route is the entry of one of Wireshark's tables that leads to a protocol. Its release 4.0 does not know all by name.
+type route struct {
+	table string
+	value uint32
+}
+
+var routes = map[wea.Protocol]route{
+	wea.ProtocolS1AP: {"sctp.ppi", 18}, wea.ProtocolSBcAP: {"sctp.ppi", 24}, wea.ProtocolSABP: {"sctp.ppi", 31},
+	wea.ProtocolNGAP: {"sctp.ppi", 60}, wea.ProtocolCBSP: {"tcp.port", 48049},
+}
 
 func writePackets(messages []message) ([]byte, error) {
 	var file bytes.Buffer
@@ -52,7 +64,8 @@ func exported(m *wea.PWS) (data []byte) {
 		value = append(value, make([]byte, -len(value)&3)...)
 		data = append(binary.BigEndian.AppendUint32(data, uint32(tag<<16|len(value))), value...)
 	}
-	tag(tagDissector, []byte(m.Protocol.String()))
+	tag(tagTable, []byte(routes[m.Protocol].table))
+	tag(tagTableValue, binary.BigEndian.AppendUint32(nil, routes[m.Protocol].value))
 	for i, end := range []string{m.From, m.To} {
 		address, err := netip.ParseAddr(end)
 		if withPort, failure := netip.ParseAddrPort(end); failure == nil {
@@ -101,8 +114,10 @@ func readPackets(file []byte) (messages []message, err error) {
 func untagged(data []byte) (link wea.Protocol, rest []byte) {
 	for len(data) >= 4 {
 		tag, end := binary.BigEndian.Uint16(data), min(4+int(binary.BigEndian.Uint16(data[2:])), len(data))
-		if tag == tagDissector {
-			link = wea.ParseProtocol(string(bytes.TrimRight(data[4:end], "\x00")))
+		for p, r := range routes {
+			if tag == tagTableValue && end == 8 && binary.BigEndian.Uint32(data[4:]) == r.value {
+				link = p
+			}
 		}
 		if data = data[end:]; tag == tagEnd {
 			break

@@ -82,7 +82,7 @@ func Concerns(f *rules.Finding) bool {
 // the alerts and findings about the time in question, waived or not, in any order.
 func Group(alerts []model.Alert, findings []rules.Finding) []Incident {
 	h := newHistory(alerts, findings)
-	runs := foldConcurrent(h.runs(h.causes()))
+	runs := h.foldConcurrent(h.runs(h.causes()))
 	incidents := make([]Incident, len(runs))
 	for i, r := range runs {
 		incidents[i] = h.describe(r)
@@ -112,6 +112,9 @@ func (h *history) describe(r *run) Incident {
 	named := first.kind
 	if slices.ContainsFunc(r.faults, func(f *fault) bool { return f.Rule == r.kind.family }) {
 		in.Rule, named = r.kind.family, r.kind
+	}
+	for _, f := range r.concurrent {
+		in.Span = in.Including(f.at)
 	}
 	listed := map[string]bool{}
 	for _, f := range r.all() {

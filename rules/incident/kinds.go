@@ -92,7 +92,7 @@ var kinds = map[string]kind{
 	"cease-not-resumed":        {step: requested, who: cbc, did: "sent a Cease and no Resume"},
 	"cbem-sender-unauthorized": {who: cbc, did: "accepted a sender that is not authorized"},
 
-	"broadcast-missing":        {step: written, who: cbcSomewhere, did: "wrote no LANG to the network", follows: nothingSent},
+	"broadcast-missing":        {step: written, who: cbcSomewhere, did: "wrote no LANG to the network", follows: nothingSent, during: []string{"node-unreachable"}},
 	"broadcast-unconfirmed":    {step: written, did: "nothing confirms that LANG went on air", follows: nothingSent, family: "broadcast-missing"},
 	"broadcast-unsolicited":    {who: cbc, did: "broadcast alerts that nobody had asked for"},
 	"broadcast-message-id":     {step: written, who: cbcSomewhere, did: "gave LANG a wrong identifier"},

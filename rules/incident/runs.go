@@ -107,25 +107,42 @@ func (h *history) broken(r *run, next *fault) bool {
 }
 
 // foldConcurrent gives a run to the one that explains it: a gateway that forwards nothing forwards no cancel either.
-func foldConcurrent(runs []*run) []*run {
-	byFamily := map[string][]*run{}
+func (h *history) foldConcurrent(runs []*run) []*run {
+	byFamily, foldedInto := map[string][]*run{}, map[*run]*run{}
 	for _, r := range runs {
 		byFamily[r.kind.family] = append(byFamily[r.kind.family], r)
 	}
-	return slices.DeleteFunc(runs, func(r *run) bool {
+	for _, r := range runs {
 		for _, family := range r.kind.during {
-			if at := slices.IndexFunc(byFamily[family], r.isDuring); at >= 0 {
-				byFamily[family][at].concurrent = append(byFamily[family][at].concurrent, r.faults...)
-				return true
+			if at := slices.IndexFunc(byFamily[family], func(cause *run) bool { return h.isDuring(r, cause) }); at >= 0 {
+				foldedInto[r] = byFamily[family][at]
+				break
 			}
 		}
-		return false
+	}
+	return slices.DeleteFunc(runs, func(r *run) bool {
+		root := r
+		for foldedInto[root] != nil {
+			root = foldedInto[root]
+		}
+		if root != r {
+			root.concurrent = append(root.concurrent, r.faults...)
+		}
+		return root != r
 	})
 }
 
-func (r *run) isDuring(cause *run) bool {
-	span := cause.span()
+// isDuring reports whether a run lies wholly between the good alerts on either side of an outage, and close to it.
+func (h *history) isDuring(r, cause *run) bool {
+	own, outage := r.span(), cause.span()
+	if outage.From.Sub(own.From) > longestLull || own.To.Sub(outage.To) > longestLull {
+		return false
+	}
+	// One alert's fault is no outage, unless its node is known to have been down.
+	if len(cause.harmed()) < 2 && cause.kind.family != "node-unreachable" {
+		return false
+	}
 	inLanguages := len(cause.languages) == 0 || !slices.ContainsFunc(r.languages, func(l wea.Language) bool { return !slices.Contains(cause.languages, l) })
 	sameNode := r.kind.who != cause.kind.who || cause.atSameNode(r.nodeList())
-	return span.Overlaps(r.span()) && span.Contains(r.faults[0].at) && r.last().at.Sub(span.To) <= longestLull && inLanguages && sameNode
+	return inLanguages && sameNode && len(h.goodWithin(cause, outage.Including(own.From).Including(own.To))) == 0
 }
