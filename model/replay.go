@@ -8,6 +8,7 @@ import (
 	"iter"
 
 	"auditor/model/internal/cells"
+	"auditor/model/internal/copies"
 	"auditor/model/internal/match"
 	"auditor/model/internal/messages"
 	"auditor/model/internal/reach"
@@ -49,11 +50,14 @@ type Stages struct {
 	verdict.Facts
 	Verdicts *verdict.Book
 	Public   *witness.Record
+	Mends    []copies.Mend
 }
 
 // Replay takes settled evidence, which it leaves unchanged. The inventory may be nil.
 func Replay(ev *wea.Evidence, policy *wea.Policy, inventory *wea.Inventory) *Result {
 	timed := sight.Time(ev, policy)
+	var mends []copies.Mend
+	timed.Evidence, mends = copies.Check(timed.Evidence)
 	recorded, index := sight.NewMap(timed, policy), cells.NewIndex(inventory, timed.PWS)
 	facts := follow(timed.Evidence, policy, recorded, index, nil)
 	if facts.Matched.Again {
@@ -69,7 +73,7 @@ func Replay(ev *wea.Evidence, policy *wea.Policy, inventory *wea.Inventory) *Res
 
 	r := &Result{
 		Lifecycles: alerts, Receipts: facts.Log.Receipts, Exchanges: facts.Log.Exchanges, Reports: facts.Matched.Reports,
-		StrayStops: facts.Matched.StrayStops, Radixes: facts.Matched.Radixes, Evidence: timed.Evidence, Stages: Stages{facts, book, public},
+		StrayStops: facts.Matched.StrayStops, Radixes: facts.Matched.Radixes, Evidence: timed.Evidence, Stages: Stages{facts, book, public, mends},
 		phones: reference.Handsets(trace.Transmissions(alerts), book.OnAirUntil), byID: make(map[string]*Lifecycle, len(alerts)),
 	}
 	for _, l := range alerts {

@@ -37,6 +37,7 @@ var evidenceRules = []*rule{
 		when:  "Effects precede their causes by more than the stamps' resolution. The finding names the sources and the least offset that explains it.",
 		check: clockSkew,
 	},
+	copyDamagedRule,
 	notObserved,
 }
 

@@ -74,6 +74,7 @@ func Check(r *model.Result, policy *wea.Policy) []Finding {
 			j.run(each)
 		}
 	}
+	j.excuseUnrecorded()
 	j.unaccounted()
 	var findings []Finding
 	for _, d := range j.order {

@@ -32,7 +32,7 @@ func validateCBEM(m *wea.CBEM) []string {
 			f.geotargeting(m.Info.Areas)
 		}
 	}
-	return f
+	return f.known(m.Unrecorded)
 }
 
 // ParseMessageID reads a CBEM_CBS_message_id, in decimal or after 0x.

@@ -41,7 +41,7 @@ func validateCMAC(m *wea.CMAC) (invalid []string, doubtful bool) {
 		f.alertTexts(m)
 		doubtful = doubtful || len(m.Info.Areas) == 0 && ClassOf(m) != wea.IDMonthlyTest
 	}
-	return f, doubtful
+	return f.known(m.Unrecorded), doubtful
 }
 
 func (f *faults) alertInfo(m *wea.CMAC) {

@@ -101,6 +101,7 @@ func (g *gateway) begin(m *trace.Receipt) *trace.Lifecycle {
 			order(language, trace.Texts{Long: text.Long, Short: text.Short})
 		}
 	}
+	orderUnrecorded(alert, order)
 	if m.Retrieval != nil && alert.In(wea.Spanish) == nil {
 		g.retrieve(m, order(wea.Spanish, trace.Texts{}))
 	}

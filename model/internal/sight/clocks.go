@@ -179,7 +179,7 @@ func (c *Clocks) Doubt(a, b *wea.Record) time.Duration {
 
 // Precedes reports whether one message surely came before another. Within a file, equal stamps are ordered by its lines.
 func (c *Clocks) Precedes(a, b *wea.Record) bool {
-	return b.Time.Sub(a.Time) > c.Doubt(a, b) || a.Source == b.Source && a.Compare(b) < 0 && c.stepped(a, b) == 0
+	return b.Time.Sub(a.Time) > c.Doubt(a, b) || a.Source == b.Source && a.Time.Before(b.Time) && c.stepped(a, b) == 0
 }
 
 // stepped is how far the one clock of two records was set back between them.

@@ -122,7 +122,9 @@ func (m *Map) followCounter(sender onLink, rises []rise) {
 		// A CBC's numbers also jump when it answers a gateway that is out of sight. That is no hole in this log.
 		if othersAnswers := r.to.answers && r.to.unanswered == r.from.unanswered; !r.jumps || !othersAnswers {
 			// A gateway may number its CBEM from the counter of its CMAC answers.
-			m.readRise(sender, r, steady > 0 && sender.link != wea.ProtocolCMAC)
+			// A log that keeps no answers does not show all that takes a number.
+			oneSided := r.to.unanswered > r.to.turn
+			m.readRise(sender, r, steady > 0 && sender.link != wea.ProtocolCMAC && !oneSided)
 		}
 	}
 	m.counts[sender] = merge(m.counts[sender])

@@ -1,0 +1,34 @@
+package copies
+
+import (
+	"cmp"
+	"slices"
+
+	"auditor/model/internal/trace"
+	"auditor/model/wea"
+)
+
+// nameSenders calls a sender that its log does not name by its address, or else by the part that it plays.
+func nameSenders(ev *wea.Evidence) {
+	for i, m := range ev.CMAC {
+		if m.GatewayID == "" && slices.Contains(m.Unrecorded, "CMAC_sending_gateway_id") {
+			named := *m
+			if named.GatewayID = cmp.Or(m.From, "the federal gateway"); m.From == "" && (m.To != "" || trace.IsAnswer(m.Type)) {
+				named.GatewayID = "the gateway"
+			}
+			ev.CMAC[i] = &named
+		}
+	}
+	controls := map[string]bool{}
+	for i, m := range ev.CBEM {
+		isControl := m.Type == wea.TypeCease || m.Type == wea.TypeResume
+		if m.Sender == "" && slices.Contains(m.Unrecorded, "CBEM_sender_id") {
+			named := *m
+			controls[m.Number] = isControl
+			if named.Sender = cmp.Or(m.From, "the gateway"); isControl || trace.IsAnswer(m.Type) && !controls[m.Referenced] {
+				named.Sender = cmp.Or(m.From, "the CBC")
+			}
+			ev.CBEM[i] = &named
+		}
+	}
+}

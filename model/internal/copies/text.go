@@ -1,0 +1,217 @@
+package copies
+
+import (
+	"iter"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"auditor/model/internal/compare"
+	"auditor/model/wea"
+)
+
+// A field is one text of an alert.
+type field struct {
+	value    *string
+	declared string
+	language string
+}
+
+func textsOf(m *wea.CMAC) iter.Seq[field] {
+	return func(yield func(field) bool) {
+		for i := 0; m.Info != nil && i < len(m.Info.Texts); i++ {
+			t := &m.Info.Texts[i]
+			if t.Long != "" && !yield(field{&t.Long, t.LongLength, t.Language}) || t.Short != "" && !yield(field{&t.Short, t.ShortLength, t.Language}) {
+				return
+			}
+		}
+	}
+}
+
+func (f field) declares(text string) bool {
+	return strconv.Itoa(utf8.RuneCountInString(text)) == f.declared
+}
+
+// skeleton is what neither a wrong character set nor a broken line changes.
+func skeleton(text string) string {
+	return strings.Map(func(r rune) rune {
+		if r >= utf8.RuneSelf || r == '?' || r == ' ' {
+			return -1
+		}
+		return r
+	}, text)
+}
+
+// garbles reports whether a text is what a logger makes of another: its letters beyond ASCII lost, turned to "?" or
+// encoded twice, or its lines broken elsewhere.
+func garbles(text, truth string) bool {
+	if text == truth || skeleton(text) != skeleton(truth) {
+		return false
+	}
+	marks := func(s string) (spoilt, letters int) {
+		for _, r := range s {
+			if strings.ContainsRune("?\ufffdÃÂâ", r) {
+				spoilt++
+			} else if r >= utf8.RuneSelf {
+				letters++
+			}
+		}
+		return spoilt, letters
+	}
+	spoilt, letters := marks(text)
+	trueSpoilt, trueLetters := marks(truth)
+	return spoilt > trueSpoilt || spoilt == trueSpoilt && letters < trueLetters || onlySpaces(text, truth)
+}
+
+func onlySpaces(a, b string) bool {
+	return strings.ReplaceAll(a, " ", "") == strings.ReplaceAll(b, " ", "")
+}
+
+// unknowns gives a text in which "?" stands for letters with each of those as a character that is not known, which any
+// letter matches. It is empty for any other text.
+func unknowns(text string) string {
+	for word := range strings.FieldsSeq(text) {
+		before, after, found := strings.Cut(word, "?")
+		next, _ := utf8.DecodeRuneInString(strings.TrimLeft(after, "?"))
+		if found && !strings.Contains(before, "/") && unicode.IsLetter(next) && !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf }) {
+			return strings.ReplaceAll(text, "?", "\ufffd")
+		}
+	}
+	return ""
+}
+
+// A reading is what a text may truly have been, and the message that says so.
+type reading struct {
+	text    string
+	witness *wea.Record
+}
+
+func (c *checker) alertTexts() {
+	for i, m := range c.CMAC {
+		for f := range textsOf(m) {
+			logged, truth := *f.value, c.trueAlertText(m, f)
+			if truth.witness == nil {
+				continue
+			}
+			for own := range textsOf(c.ownAlert(i)) {
+				if *own.value == logged {
+					*own.value = truth.text
+				}
+			}
+			c.alerted[truth.text] = true
+			delete(c.alerted, logged)
+			c.mends = append(c.mends, Mend{&m.Record, truth.witness, wea.ProtocolCMAC, "text", logged, truth.text})
+		}
+	}
+}
+
+// trueAlertText has only the next links to go by, so the copy must show its own damage: by its marks, or by its length.
+func (c *checker) trueAlertText(m *wea.CMAC, f field) reading {
+	logged := *f.value
+	wrongLength, unknown := f.declared != "" && !f.declares(logged), unknowns(logged)
+	if c.isAsked(logged, m.Time) && !wrongLength && unknown == "" {
+		return reading{}
+	}
+	resembles := func(text string) bool {
+		return wrongLength && f.declares(text) && !c.alerted[text] && (skeleton(text) == skeleton(logged) || compare.MostlyFrom(logged, text))
+	}
+	for _, request := range c.requestsNear(m.Time) {
+		for i := 0; request.Info != nil && i < len(request.Info.Texts); i++ {
+			text := request.Info.Texts[i]
+			if resembles(text) || garbles(logged, text) && !(onlySpaces(logged, text) && f.declared != "") && !c.alerted[text] {
+				return reading{text, &request.Record}
+			}
+		}
+	}
+	if unknown == "" && !wrongLength || c.written(logged, m.Time) != nil {
+		return reading{}
+	}
+	if w := c.written(unknown, m.Time); unknown != "" && w != nil {
+		return reading{unknown, &w.Record}
+	}
+	for _, w := range c.writesNear(m.Time) {
+		if text := wea.Collapse(w.Warning.Text); resembles(text) {
+			return reading{text, &w.Record}
+		}
+	}
+	return reading{}
+}
+
+func (c *checker) requestTexts() {
+	for i, m := range c.CBEM {
+		for n := 0; m.Info != nil && n < len(m.Info.Texts); n++ {
+			if logged := m.Info.Texts[n]; !c.alerted[logged] {
+				if truth := c.trueRequestText(m, logged); truth.witness != nil {
+					c.ownRequest(i).Info.Texts[n] = truth.text
+					c.mends = append(c.mends, Mend{&m.Record, truth.witness, wea.ProtocolCBEM, "text", logged, truth.text})
+				}
+			}
+		}
+	}
+}
+
+// upstream lists the texts that a request at its time may have been made from.
+func (c *checker) upstream(request *wea.CBEM) (all []reading) {
+	for _, m := range c.alertsNear(request.Time) {
+		for f := range textsOf(m) {
+			if strings.EqualFold(f.language, request.Info.Language) {
+				all = append(all, reading{*f.value, &m.Record})
+			}
+		}
+	}
+	for _, s := range near(c.Supplements, func(s *wea.Supplement) time.Time { return s.Time }, request.Time) {
+		if s.Text != "" && wea.LanguageNamed(request.Info.Language) == wea.Spanish {
+			all = append(all, reading{s.Text, &s.Record})
+		}
+	}
+	return all
+}
+
+func (c *checker) trueRequestText(m *wea.CBEM, logged string) reading {
+	upstream, asLogged := c.upstream(m), c.written(logged, m.Time)
+	if len(upstream) == 0 && asLogged == nil {
+		// A monthly test, or what a Cease held, goes out long after its alert.
+		if earlier, ok := c.bySkeleton()[skeleton(logged)]; ok {
+			upstream = append(upstream, earlier)
+		}
+	}
+	for _, u := range upstream {
+		// Where the write has the same damage, the gateway did it.
+		if garbles(logged, u.text) && (asLogged == nil || c.written(u.text, m.Time) != nil) || strings.ReplaceAll(logged, "?", "\ufffd") == u.text {
+			return u
+		}
+	}
+	if asLogged != nil {
+		return reading{}
+	}
+	for _, u := range upstream {
+		if w := c.written(u.text, m.Time); w != nil && !c.isAsked(u.text, m.Time) && strconv.Itoa(int(w.ID)) == m.MessageID {
+			return reading{u.text, &w.Record}
+		}
+	}
+	if unknown := unknowns(logged); unknown != "" {
+		if w := c.written(unknown, m.Time); w != nil {
+			return reading{unknown, &w.Record}
+		}
+	}
+	if i := slices.IndexFunc(c.writesNear(m.Time), func(w *wea.PWS) bool { return garbles(logged, wea.Collapse(w.Warning.Text)) }); i >= 0 && len(upstream) == 0 {
+		w := c.writesNear(m.Time)[i]
+		return reading{wea.Collapse(w.Warning.Text), &w.Record}
+	}
+	return reading{}
+}
+
+func (c *checker) bySkeleton() map[string]reading {
+	if c.skeletons == nil {
+		c.skeletons = map[string]reading{}
+		for _, m := range c.CMAC {
+			for f := range textsOf(m) {
+				c.skeletons[skeleton(*f.value)] = reading{*f.value, &m.Record}
+			}
+		}
+	}
+	return c.skeletons
+}
