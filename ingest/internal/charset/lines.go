@@ -38,7 +38,7 @@ type Lines struct {
 	buf      []byte
 	pos, end int
 	afterCR  bool
-	dirty    bool // the buffer holds something for clean to do
+	hasNULs  bool
 	binary   bool
 	cleaned  []byte
 }
@@ -117,7 +117,7 @@ func (l *Lines) Binary() bool { return l.binary }
 // Head is a copy of the start of the text, for telling its layout. It is to be called before Next.
 func (l *Lines) Head() []byte {
 	head := bytes.TrimPrefix(l.buf[:l.end], []byte(mark))
-	if !l.dirty {
+	if !l.hasNULs && isPlain(head) {
 		return bytes.Clone(head)
 	}
 	return colour.ReplaceAll(bytes.ReplaceAll(AppendMended(nil, head), []byte{0}, nil), nil)
@@ -130,6 +130,36 @@ func (l *Lines) Err() error {
 	}
 	return l.err
 }
+
+// Ahead is some of the text that comes next, as it is before Clean. It is empty where that has NULs, which may stand
+// between the letters of anything.
+func (l *Lines) Ahead() []byte {
+	const enough = 32 << 10
+	if l.end-l.pos < enough && l.err == nil {
+		l.fill()
+	}
+	if rest := l.buf[l.pos:l.end]; !l.hasNULs {
+		return rest
+	}
+	return nil
+}
+
+// AtEnd reports whether Ahead is all that is left.
+func (l *Lines) AtEnd() bool { return l.err != nil }
+
+// Skip passes over the first n bytes of Ahead, which are whole lines up to the one numbered last.
+func (l *Lines) Skip(n int, last uint32) { l.pos, l.Number = l.pos+n, last }
+
+// Clean gives a line of Ahead as Next would.
+func (l *Lines) Clean(line []byte) []byte {
+	if l.hasNULs || !isPlain(line) {
+		return l.clean(line)
+	}
+	return line
+}
+
+// isPlain reports whether a line is UTF-8 with no colour code.
+func isPlain(line []byte) bool { return utf8.Valid(line) && bytes.IndexByte(line, 0x1b) < 0 }
 
 // Next returns the next line, which is valid until the next call.
 func (l *Lines) Next() ([]byte, bool) {
@@ -167,10 +197,7 @@ func (l *Lines) take(n int, ended, more bool) []byte {
 		line = line[len(mark):]
 	}
 	l.Raw, l.Ended, l.More = line, ended, more
-	if l.dirty {
-		return l.clean(line)
-	}
-	return line
+	return l.Clean(line)
 }
 
 var colour = regexp.MustCompile("\x1b\\[[0-9;]*[mK]")
@@ -210,7 +237,7 @@ func (l *Lines) withoutCutRunes(line []byte) []byte {
 func (l *Lines) fill() {
 	if l.pos > 0 {
 		l.end, l.pos = copy(l.buf, l.buf[l.pos:l.end]), 0
-		l.dirty = l.dirty && isDirty(l.buf[:l.end])
+		l.hasNULs = l.hasNULs && bytes.IndexByte(l.buf[:l.end], 0) >= 0
 	}
 	if l.end == len(l.buf) {
 		l.buf = append(l.buf, make([]byte, len(l.buf))...)
@@ -221,27 +248,22 @@ func (l *Lines) fill() {
 	if l.afterCR || bytes.IndexByte(fresh, '\r') >= 0 {
 		fresh = l.unifyEndings(fresh)
 	}
-	l.dirty = l.dirty || isDirty(fresh)
+	l.hasNULs = l.hasNULs || bytes.IndexByte(fresh, 0) >= 0
 	l.end += len(fresh)
 }
 
-func isDirty(b []byte) bool {
-	return !utf8.Valid(b) || bytes.IndexByte(b, 0) >= 0 || bytes.IndexByte(b, 0x1b) >= 0
-}
-
+// unifyEndings takes CR CR LF, as modems and twice-converted files have it, for one ending.
 func (l *Lines) unifyEndings(b []byte) []byte {
 	n := 0
-	for _, c := range b {
-		wasCR := l.afterCR
-		l.afterCR = c == '\r'
-		switch {
-		case wasCR && (c == '\n' || c == '\r'):
-			// CR CR LF, as modems and twice-converted files have, is one ending.
-		case c == '\r':
+	for rest := b; len(rest) > 0; {
+		if c := rest[0]; l.afterCR && (c == '\n' || c == '\r') {
+			rest, l.afterCR = rest[1:], c == '\r'
+			continue
+		}
+		var text []byte
+		text, rest, l.afterCR = bytes.Cut(rest, []byte{'\r'})
+		if n += copy(b[n:], text); l.afterCR {
 			b[n] = '\n'
-			n++
-		default:
-			b[n] = c
 			n++
 		}
 	}

@@ -63,8 +63,17 @@ type reader struct {
 }
 
 // Read reads all the lines.
-func Read(lines Lines, handler Handler) {
-	r := reader{lines: lines, handler: handler, names: map[string]string{}}
+func Read(lines Lines, handler Handler) { new(Reader).Read(lines, handler) }
+
+// A Reader keeps its memory from one text to the next. The zero value is ready.
+type Reader struct{ r reader }
+
+// Read reads all the lines.
+func (d *Reader) Read(lines Lines, handler Handler) {
+	r := &d.r
+	if *r = (reader{lines: lines, handler: handler, names: r.names, fields: r.fields, text: r.text}); r.names == nil {
+		r.names = map[string]string{}
+	}
 	for len(r.rest) > 0 || r.nextLine() {
 		rest := bytes.TrimLeft(r.rest, " \t,]}\x1e")
 		switch {

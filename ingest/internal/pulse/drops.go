@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"regexp"
+	"slices"
 	"sort"
 	"strconv"
 	"time"
@@ -62,7 +63,17 @@ var (
 )
 
 // Hints are such that every notice has one.
-var Hints = []string{"ropp", "to drop", "iscard", "uppressed", " lost", "Lost ", " missed"}
+var Hints = []string{"roppe", "roppi", "to drop", "iscard", "uppressed", " lost", "Lost ", " missed"}
+
+func hasAny(words []byte, parts ...string) bool {
+	return slices.ContainsFunc(parts, func(part string) bool { return bytes.Contains(words, []byte(part)) })
+}
+
+// IsNotice reports whether some words may be a logger's notice that it dropped messages.
+func IsNotice(words []byte) bool {
+	return hasAny(words, Hints...) &&
+		hasAny(words, "rate-limit", "syslog", "uppressed", "ueue full", "event buffer", "sync", "og4j", "ogback", "ogstash", " log", "dropped='")
+}
 
 type drop struct {
 	line  uint32
@@ -74,11 +85,7 @@ type drop struct {
 
 // Words reads a line's words for a logger's notice that it dropped messages.
 func (l *Log) Words(line uint32, at time.Time, words []byte) {
-	hinted := false
-	for _, hint := range Hints {
-		hinted = hinted || bytes.Contains(words, []byte(hint))
-	}
-	if words = words[:min(len(words), 4096)]; !hinted || at.IsZero() || systemUnit.Match(words) {
+	if words = words[:min(len(words), 4096)]; !IsNotice(words) || at.IsZero() || systemUnit.Match(words) {
 		return
 	}
 	if totals := droppedTotals.FindAll(words, -1); totals != nil {

@@ -3,6 +3,7 @@
 package pulse
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -64,6 +65,19 @@ func (l *Log) Line(line uint32, at time.Time) {
 		}
 		l.bursts = merged(l.bursts, l.grain)
 	}
+}
+
+// Lines notes the last of some dated lines that followed the one before them with no pause worth the name.
+func (l *Log) Lines(line uint32, at time.Time, count int) {
+	n := len(l.bursts)
+	if count == 1 || n == 0 || l.bursts[n-1].From.Location() != at.Location() {
+		l.Line(line, at)
+		return
+	}
+	b := &l.bursts[n-1]
+	widest := max(b.widest, max(at.Sub(b.To), b.From.Sub(at))/time.Duration(count))
+	b.absorb(&burst{Span: wea.Span{From: at, To: at}, firstLine: line, lastLine: line, count: count}, math.MaxInt64)
+	b.widest, l.lines = widest, l.lines+count
 }
 
 func merged(bursts []burst, grain time.Duration) []burst {

@@ -107,23 +107,29 @@ var signs = sync.OnceValue(func() *Finder {
 	return f
 })
 
-// NewFinder finds all that may be a sign, and some other literals. Without names it passes over the bare names of CMAC
+// NewFinder finds all that may be a sign, and some other literals, of which the faint ones give no Form. Without names it passes over the bare names of CMAC
 // and CBEM, which a gateway's log may have on every line.
-func NewFinder(names bool, others ...string) *Finder {
+func NewFinder(names bool, sure, faint []string) *Finder {
 	f := &Finder{}
 	if f.addSure(); names {
 		f.addNames()
 	}
 	for _, start := range identifierElements {
-		f.add(Sign{}, anchored(inBase64(start))...)
+		f.add(Sign{Form: Octets}, anchored(inBase64(start))...)
 	}
-	f.add(Sign{}, others...)
+	f.add(Sign{Form: Markup}, sure...)
+	f.add(Sign{}, faint...)
 	return f
 }
 
 // In gives the surest sign in a line, and where it is. Its Form is zero if there is none.
-func In(line []byte) (best Sign, where int) {
-	tried := map[Sign]bool{}
+func In(line []byte) (best Sign, where int) { return Beside(line, Links{}) }
+
+// Links is a set of them.
+type Links [wea.ProtocolCAP]bool
+
+// Beside is In for a text that has messages of some links, whose summaries then say nothing.
+func Beside(line []byte, tried Links) (best Sign, where int) {
 	for from := 0; best.Form < Encoded; {
 		at, sign := signs().Index(line[from:])
 		if at < 0 {
@@ -134,10 +140,10 @@ func In(line []byte) (best Sign, where int) {
 		if sign.Form == Markup && !inTag(line, at) {
 			sign.Form = Summary
 		}
-		if sign.Form == Summary && (best.Form > 0 || tried[sign]) {
+		if sign.Form == Summary && (best.Form > 0 || tried[sign.Link]) {
 			continue
 		}
-		if tried[sign] = true; sign.Form > best.Form && (sign.Form != Summary || summarises(line, sign.Link)) {
+		if tried[sign.Link] = true; sign.Form > best.Form && (sign.Form != Summary || summarises(line, sign.Link)) {
 			best, where = sign, at
 		}
 	}

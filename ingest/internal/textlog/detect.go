@@ -25,6 +25,9 @@ func (r *reader) detect(head []byte, format string) (read func()) {
 		if r.src.Format = formatLines; format != "" || whole == 0 {
 			r.src.Format = formatJSON
 		}
+		if r.src.Format == formatLines {
+			r.startSkimming()
+		}
 		return func() { jsonrec.Read(r.in, jsonHandler{r}) }
 	}
 	free := format == "" && r.prefix == nil && !r.layout.Patterned() && !isOneMessage(head)

@@ -285,6 +285,7 @@ func (r *reader) emit(d *document, text string) {
 	r.close(d)
 	r.rec.messages++
 	r.in.spliced(text)
+	r.net.read[d.link] = true
 	r.net.claim(d.first, d.end)
 	switch d.link {
 	case wea.ProtocolCMAC:

@@ -112,6 +112,10 @@ func guess(octets []byte) wea.Protocol {
 	return pdu.Guess(octets, wea.ProtocolSBcAP, wea.ProtocolS1AP, wea.ProtocolNGAP, wea.ProtocolSABP, wea.ProtocolCBSP)
 }
 
+func isLabelled(before []byte) bool {
+	return containsAny(bytes.ToLower(before[max(0, len(before)-12):]), "pdu", "hex", "payload", "raw")
+}
+
 // addHex takes a line of further digits.
 func (r *reader) addHex(text []byte) bool {
 	added := r.hex.add(text)
@@ -144,10 +148,9 @@ func (r *reader) readHex(words []byte) bool {
 	r.flushHex(0)
 	h := &r.hex
 	h.prefix = append(append(append(h.prefix[:0], words[:from]...), ' '), words[to:]...)
-	label := bytes.ToLower(words[max(0, from-12):from])
 	*h = hexRecord{
 		protocol: protocol, place: r.place(0), prefix: h.prefix, headless: r.rec.headless, first: r.rec.line, last: r.lastLine(),
-		digits: appendDigits(h.digits[:0], words[from:to]), labelled: from < to && containsAny(label, "pdu", "hex", "payload", "raw"),
+		digits: appendDigits(h.digits[:0], words[from:to]), labelled: from < to && isLabelled(words[:from]),
 	}
 	if from == to {
 		return false

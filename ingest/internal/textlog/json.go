@@ -9,6 +9,7 @@ import (
 	"auditor/ingest/internal/blob"
 	"auditor/ingest/internal/jsonrec"
 	"auditor/ingest/internal/pwsrow"
+	"auditor/ingest/internal/stamp"
 	"auditor/ingest/internal/table"
 	"auditor/ingest/internal/xmlmsg"
 	"auditor/model/wea"
@@ -81,8 +82,16 @@ type trial struct {
 }
 
 func (t *trial) Record(_ uint32, in []jsonrec.Field) {
-	found, _ := t.timeOf(t.convert(in))
+	fields := t.convert(in)
+	found, _ := t.timeOf(fields)
 	t.dated = t.dated || found != nil
+	var own stamp.Stamp
+	for i := 0; found != nil && t.relayed && i < len(fields); i++ {
+		if f := &fields[i]; f != found && f.rank == 0 && len(f.value) > 40 && stamp.Own(f.value, &own) > 0 {
+			t.relay.Choose(&t.stamp, &own)
+			break
+		}
+	}
 }
 
 func (t *trial) Broken(uint32, []jsonrec.Field, error) { t.broken = true }

@@ -36,11 +36,16 @@ type record struct {
 func (r *reader) draft(line uint32) time.Time {
 	at := r.clock.Draft(&r.stamp)
 	r.pulse.Line(line, at)
+	r.dated(at)
+	return at
+}
+
+// dated ends the spans that were waiting for the next stamp.
+func (r *reader) dated(at time.Time) {
 	r.net.dated(at)
 	for i := len(r.doubts) - 1; i >= 0 && r.doubts[i].around.To.IsZero(); i-- {
 		r.doubts[i].around.To = at
 	}
-	return at
 }
 
 func (r *reader) begin(line uint32, at time.Time) {
@@ -66,6 +71,9 @@ func (r *reader) readLog(wrap wrapping) {
 	take, flush := r.logLine, func() {}
 	if wrap.width > 0 {
 		take, flush = r.unwrapped(wrap, r.logLine)
+	}
+	if wrap.width == 0 {
+		r.startSkimming()
 	}
 	var partial []byte // of a container's log, which splits long lines
 	var first uint32

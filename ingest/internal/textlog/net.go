@@ -29,12 +29,14 @@ type net struct {
 	latest   time.Time
 	undated  [2]int
 	overflow bool
+	// read are the links of which a message has been read.
+	read sniff.Links
 	// encoded is the last line that had a message in hex or base 64.
 	encoded uint32
 }
 
 func (n *net) see(line uint32, text []byte) {
-	sign, at := sniff.In(text)
+	sign, at := sniff.Beside(text, n.read)
 	switch sign.Form {
 	case 0:
 		return

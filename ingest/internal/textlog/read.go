@@ -14,6 +14,7 @@ import (
 
 	"auditor/ingest/internal/air"
 	"auditor/ingest/internal/charset"
+	"auditor/ingest/internal/jsonrec"
 	"auditor/ingest/internal/mapping"
 	"auditor/ingest/internal/pdu"
 	"auditor/ingest/internal/pulse"
@@ -88,6 +89,8 @@ type reader struct {
 	relay   stamp.Relay
 	// rowEnd is the last line of the row being read, where its reader has looked further.
 	rowEnd   uint32
+	skimmer  skimmer
+	peeker   jsonrec.Reader
 	inRecord []*wea.Record
 	wires    map[string]*wire
 

@@ -18,7 +18,8 @@ const (
 
 // retrievals pairs the lines of Spanish retrievals (ATIS-0700012).
 type retrievals struct {
-	noted   map[string]bool   // the targets of the SPANISH notes seen
+	noted   map[string]bool // the targets of the SPANISH notes seen
+	notedAt time.Time
 	waiting []*wea.Supplement // GETs with no answer yet
 	// answer is the latest, if its document may yet follow.
 	answer *wea.Supplement
@@ -33,7 +34,7 @@ func (s *retrievals) expect(m *wea.CMAC) {
 		if s.noted == nil || len(s.noted) >= maxNoted {
 			s.noted = map[string]bool{}
 		}
-		s.noted[target(uri)] = true
+		s.noted[target(uri)], s.notedAt = true, m.Time
 	}
 }
 

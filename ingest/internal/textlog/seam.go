@@ -37,13 +37,20 @@ type recorder struct {
 	starts   []int // of each line in recent
 	from     uint32
 	atEnd    bool
-	net      *net
+	// before, if set, is called before each line. wholeJSON says that the last line was all of a JSON record.
+	before    func()
+	wholeJSON bool
+	net       *net
 	// strict, at a seam, refuses XML that is not well formed, and illFormed says that it met some.
 	strict, illFormed bool
 }
 
 func (in *recorder) Next() ([]byte, bool) {
+	if in.before != nil && !in.More {
+		in.before()
+	}
 	text, ok := in.Lines.Next()
+	in.wholeJSON = isObject(text)
 	if in.atEnd = !ok || !in.Ended && !in.More; !ok {
 		return nil, false
 	}
@@ -67,6 +74,12 @@ func (in *recorder) Next() ([]byte, bool) {
 		in.first = append(in.first, in.recent[start:]...)
 	}
 	return text, true
+}
+
+// pass skips the lines that are the next n bytes, of which last is the last.
+func (in *recorder) pass(n int, last uint32) {
+	in.Skip(n, last)
+	in.recent, in.starts = in.recent[:0], in.starts[:0]
 }
 
 func (in *recorder) Place() (uint32, bool) { return in.Number, in.More }

@@ -49,6 +49,7 @@ var workloads = []workload{
 	{"storm10", "storm", (*benchmark).stormSeasonTenfold},
 	{"national", "", (*benchmark).nationalAlert},
 	{"year", "", (*benchmark).year},
+	{"logs", "", (*benchmark).debugLogs},
 	{"samples", "", (*benchmark).samples},
 }
 
