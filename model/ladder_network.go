@@ -152,7 +152,7 @@ func (g *rungs) reports(t *Transmission) {
 	}
 	target := cells.NewTarget(t.Writes, g.Network.Cells)
 	for _, m := range reports {
-		if len(m.Cells) == 0 && len(target.At(m.From)) > 0 || len(target.CellsIn(m)) > 0 {
+		if len(cells.Unlisted(target, m)) > 0 || len(target.CellsIn(m)) > 0 {
 			name := "Cell restarted"
 			if m.Kind == wea.Failure {
 				name = "Cell failed"

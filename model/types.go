@@ -39,6 +39,8 @@ type (
 	Placement = trace.Placement
 	// Ruling is the verdict on one step, with its reason and its evidence.
 	Ruling = verdict.Ruling
+	// Relayed is a write to a base station that is not what its sender had received.
+	Relayed = verdict.Relayed
 	// Cite is one message that bears a ruling out.
 	Cite = verdict.Cite
 )

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"auditor/internal/say"
+	"auditor/internal/tuning"
 	"auditor/model"
 	"auditor/model/wea"
 )
@@ -12,25 +13,37 @@ import (
 var areaRules = []*rule{
 	{
 		name: "area-uncovered", level: levelError, citation: "47 CFR 10.450",
-		when:     "A cell whose site is inside the area, on a radio that the evidence covers, was not targeted. Needs the inventory.",
+		when:     "A cell whose site is inside the area, on a radio that the evidence covers, was not targeted, or the write was not routed to it. Needs the inventory, or the other language's write to show the cells.",
 		check:    eachDelivery(areaUncovered),
-		yieldsTo: []*rule{broadcastMissingRule},
+		yieldsTo: []*rule{broadcastMissingRule, nodeUnreachableRule},
 	},
+	areaOvershootRule,
 	{
-		name: "area-overshoot", level: levelWarning, citation: "47 CFR 10.450",
-		when:  "A targeted cell reaches nowhere within 0.1 mile of the shape, and no coordinates were sent for handsets to filter by. Needs the inventory.",
-		check: eachDelivery(areaOvershoot),
+		name: "coordinates-missing", level: levelWarning, citation: "47 CFR 10.450",
+		when:     "The request has shapes and its LTE or NR write has no coordinates, though this CBC sends them for other alerts; otherwise a notice.",
+		check:    coordinatesMissing,
+		yieldsTo: []*rule{areaOvershootRule},
 	},
 	{
 		name: "coordinates-differ", level: levelError, citation: "47 CFR 10.450",
 		when:  "The coordinates sent to handsets are not the request's shapes, beyond the coding's rounding.",
-		check: eachWrite(coordinatesDiffer),
+		check: both(eachWrite(coordinatesDiffer), eachRelay(itsShapes, func(r model.Relayed) bool { return r.Coordinates })),
 	},
+}
+
+var areaOvershootRule = &rule{
+	name: "area-overshoot", level: levelWarning, citation: "47 CFR 10.450",
+	when:  "A targeted cell reaches nowhere within 0.1 mile of the shape, and no coordinates were sent for handsets to filter by. Needs the inventory.",
+	check: eachDelivery(areaOvershoot),
 }
 
 func areaUncovered(j *judge, d *model.Delivery) {
 	first := d.FirstWrite()
-	if d.Cells == nil || first == nil || len(d.Cells.Missed) == 0 {
+	if first == nil {
+		return
+	}
+	if d.Cells == nil || !d.Cells.AreaKnown {
+		fewerThanOther(j, d, first)
 		return
 	}
 	var missed, unasked, unseen []wea.Cell
@@ -38,7 +51,7 @@ func areaUncovered(j *judge, d *model.Delivery) {
 		form := model.FormFor(site.Cell.Radio)
 		asked := len(d.Requests) == 0 || slices.ContainsFunc(d.Accepted(), func(x *model.Exchange) bool { return carries(site.Cell.Radio, x.Form) })
 		switch none := !written(d, form); {
-		case none && j.explained(ofDelivery(d)):
+		case none && j.breached(broadcastMissingRule, ofDelivery(d)):
 		case none && !asked:
 			unasked = append(unasked, site.Cell)
 		case !j.Network.Serves(site) || len(d.Requests) == 0 && !j.View.OneSite():
@@ -60,6 +73,55 @@ func areaUncovered(j *judge, d *model.Delivery) {
 	}
 }
 
+// fewerThanOther goes by the cells that the other language's first writes named (ATIS-0700014 5.1(6)).
+func fewerThanOther(j *judge, d *model.Delivery, first *model.Sent) {
+	other := d.Other()
+	if other == nil || !j.Verdicts.AskedAlike(d, other) || j.explained(ofDelivery(d)) {
+		return
+	}
+	var writes []*model.Sent
+	for _, t := range d.Transmissions {
+		for _, p := range t.Placements() {
+			writes = append(writes, p.Sent)
+		}
+	}
+	var missed []wea.Cell
+	var target *model.Target
+	var witness *model.Placement
+	for _, t := range other.Transmissions {
+		for _, p := range t.Placements() {
+			sameList := func(w *model.Sent) bool { return slices.Equal(w.Cells, p.Cells) }
+			if !p.Protocol.FromCBC() || p.Time.Sub(other.FirstWrite().Time) > tuning.BurstGap || slices.ContainsFunc(writes, sameList) || !written(d, model.FormFor(p.Radio)) {
+				continue
+			}
+			if target == nil {
+				slices.SortStableFunc(writes, func(a, b *model.Sent) int { return a.Time.Compare(b.Time) })
+				target = j.Network.Target(writes)
+			}
+			span := model.After(first.Time).Including(d.Requests[0].Time)
+			if !j.View.Sees(p.Protocol, span, p.To) || !j.View.CBC(d.Requests[0], p.Protocol, span).Recorded() {
+				continue
+			}
+			for _, c := range p.Cells {
+				// Another MME of the pool may have had it for a whole area.
+				if !slices.ContainsFunc(writes, func(w *model.Sent) bool { return len(target.MayReach(c, p.Lists().Routing, w.To)) > 0 }) {
+					missed, witness = append(missed, c), p
+				}
+			}
+		}
+	}
+	switch {
+	case len(missed) == 0:
+	case len(d.Requests[0].Shapes) > 0 && witness.Lacks(wea.FieldCoordinates):
+		// With coordinates, cells beyond the shape are no fault, so the difference could be only this one's.
+		j.note(ofDelivery(d), "The %s text went to %s that the %s did not. Either that overshot or this fell short; a cell inventory would settle it.",
+			language(other), say.Count(len(missed), "cell"), language(d)).at(first.From).cite(pws(first.PWS), pws(witness.PWS))
+	default:
+		j.flag(ofDelivery(d), "The CBC did not target %s with the %s text that it did with the %s, for the same area: %s.", say.Count(len(missed), "cell"), language(d), language(other), say.Few(missed)).
+			versus("the cells of the "+language(other)+" text", say.Count(len(missed), "cell")+" left out").at(first.From).cite(pws(first.PWS), pws(witness.PWS), cause(first))
+	}
+}
+
 func areaOvershoot(j *judge, d *model.Delivery) {
 	if d.Cells == nil || len(d.Cells.Overshoots) == 0 {
 		return
@@ -73,39 +135,4 @@ func areaOvershoot(j *judge, d *model.Delivery) {
 	for _, o := range all {
 		f.at(o.Write.To)
 	}
-}
-
-func coordinatesDiffer(j *judge, d *model.Delivery, w *model.Placement) {
-	in := w.Instruction
-	if in == nil || in.FitsCoordinates(w.PDU) {
-		return
-	}
-	// The long and short requests count together for the area.
-	if shapes, _ := wea.Shapes(d.Areas()); len(in.Shapes) == 0 && model.CodedAs(shapes, w.Warning.Coordinates) {
-		return
-	}
-	j.flag(ofDelivery(d), "%s gave phones other coordinates for the %s text than the area's, so phones inside it may stay silent, or those outside alert.",
-		writer(w.Sent), language(d)).versus(shapesText(in.Shapes), shapesText(w.Warning.Coordinates)).at(w.To).cite(pws(w.PWS), cause(w.Sent))
-}
-
-func shapesText(shapes []wea.Shape) string {
-	if len(shapes) == 0 {
-		return "no shape"
-	}
-	text := ""
-	for i, s := range shapes {
-		if i > 0 {
-			text += "; "
-		}
-		for k, p := range s.Points {
-			if k > 0 {
-				text += " "
-			}
-			text += fmt.Sprintf("%.4f,%.4f", p.Lat, p.Lon)
-		}
-		if s.IsCircle() {
-			text += fmt.Sprintf(" %.2f km", s.Radius/1000)
-		}
-	}
-	return text
 }

@@ -315,7 +315,7 @@ var cbcTrials = []trial{
 		a.en.eachWrite(func(p *wea.PDU) { p.Present |= wea.FieldWarningType })
 	}},
 	{"broadcast-schedule", en, func(_ *scene, a *alert, fire bool) {
-		a.en.warning.Period, a.en.warning.Broadcasts = 0, pick[uint16](fire, 2, 1)
+		a.en.warning.Period, a.en.warning.Broadcasts = seconds(pick(fire, 0.0, 30)), 60
 	}},
 	{"serial-reused", es, func(s *scene, a *alert, fire bool) {
 		s.until(30 * hour)
@@ -445,4 +445,4 @@ var evidenceTrials = []trial{
 	}},
 }
 
-var trials = slices.Concat(federalTrials, gatewayTrials, linkTrials, cbcTrials, networkTrials, publicTrials, latencyTrials, evidenceTrials)
+var trials = slices.Concat(federalTrials, gatewayTrials, linkTrials, cbcTrials, networkTrials, hopTrials, clauseTrials, sightTrials, publicTrials, latencyTrials, evidenceTrials)

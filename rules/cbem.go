@@ -1,8 +1,10 @@
 package rules
 
 import (
+	"cmp"
 	"slices"
 	"strings"
+	"time"
 
 	"auditor/internal/say"
 	"auditor/model"
@@ -12,8 +14,10 @@ import (
 var cbemRules = []*rule{
 	{
 		name: "cbem-invalid", level: levelError, citation: "ATIS-0700008 6.2, 7.3",
-		when:  "A needed element is missing or out of range. The finding says whether the CBC accepted the message all the same.",
-		check: eachExchange(cbemInvalid),
+		when: "In any message, Ack and Error too, a needed element is missing or out of range, or the receiver rightly rejected its markup or " +
+			"version. The finding says whether the CBC accepted it all the same. A lesser departure that was accepted is a notice.",
+		check:    eachExchange(cbemInvalid),
+		yieldsTo: []*rule{cbemGeocodeTypeRule},
 	},
 	{
 		name: "cbem-unanswered", level: levelError, citation: "ATIS-0700008 6",
@@ -32,7 +36,7 @@ var cbemRules = []*rule{
 	},
 	{
 		name: "cbem-rejected", level: levelError, citation: "ATIS-0700008 6.1, 7.5",
-		when:  "A valid message got Error, other than one from an unauthorized sender or a cancel of a finished broadcast.",
+		when:  "A valid message got Error, other than a refusal that the standard allows (of a sender, or with code 106 of an area, display mode or schedule) or a cancel of a finished broadcast.",
 		check: eachExchange(cbemRejected),
 	},
 	{
@@ -58,7 +62,16 @@ func receiver(x *model.Exchange) string {
 }
 
 func cbemInvalid(j *judge, x *model.Exchange) {
-	if len(x.Invalid) == 0 {
+	for _, reply := range x.Replies {
+		if faults := j.Log.AnswerFaults(reply, x); len(faults) > 0 {
+			j.flag(ofExchange(x), "The %s's %s of message %s is invalid: %s.", receiver(x), reply.Type, x.Number, strings.Join(faults, "; ")).
+				at(cmp.Or(reply.Sender, reply.From)).cite(cbem(reply), exchange(x))
+		} else {
+			j.noteLapses(x, reply)
+		}
+	}
+	if onlyGeocode := len(x.Invalid) == 1 && invalidIn(x, "CBEM_geocode "); len(x.Invalid) == 0 || onlyGeocode && j.explained(ofExchange(x)) {
+		j.noteLapses(x, x.CBEM)
 		return
 	}
 	outcome := "No answer to it was seen."
@@ -69,6 +82,14 @@ func cbemInvalid(j *judge, x *model.Exchange) {
 	}
 	j.flag(ofExchange(x), "Message %s is invalid: %s. %s", x.Number, strings.Join(x.Invalid, "; "), outcome).
 		at(x.Sender).cite(exchange(x), cbem(x.Reply(wea.TypeError)))
+}
+
+func (j *judge) noteLapses(x *model.Exchange, m *wea.CBEM) {
+	if lapses := j.Log.Lapses(m); len(lapses) > 0 {
+		// It is a habit of the sender, so once a day is enough.
+		j.note(about{key: m.Sender + " " + lapses[0] + " " + m.Time.Format(time.DateOnly)},
+			"Message %s departs from the standard, though its meaning is plain: %s.", cmp.Or(m.Number, x.Number), strings.Join(lapses, "; ")).at(m.Sender).cite(cbem(m))
+	}
 }
 
 func cbemUnanswered(j *judge, x *model.Exchange) {
@@ -130,13 +151,14 @@ func cbemRejected(j *judge, x *model.Exchange) {
 	if refusal == nil || len(x.Invalid) > 0 || wrongCancelID(x) || x.Reuses != nil || x.Duplicates != nil || j.ceased(x) != nil {
 		return
 	}
-	const invalidSender = "100"
-	stranger := slices.Contains(refusal.ResponseCodes, invalidSender) && len(j.Policy.AuthorizedSenders) == 0 && (x.Delivery == nil || x.Delivery.Order == nil)
+	stranger := j.Log.RefusedSender(refusal) && len(j.Policy.AuthorizedSenders) == 0 && (x.Delivery == nil || x.Delivery.Order == nil)
 	var d *draft
 	switch {
 	case j.unauthorized(x) || stranger:
 		d = j.note(ofExchange(x), "The CBC rejected %s %s, from a sender that is not authorized.", x.Type, x.Number)
-	case x.Type == wea.TypeCBSCancel && finished(x):
+	case x.IsRequest() && j.Log.Forbidden(refusal):
+		d = j.note(ofExchange(x), "The CBC refused %s %s (%s), as it must if the sender may not ask for that identifier, area or schedule.", x.Type, x.Number, responses(refusal))
+	case x.Type == wea.TypeCBSCancel && (finished(x) || offAirAt(x)):
 		d = j.note(ofExchange(x), "The CBC rejected a cancel (%s) of a broadcast that had finished, or that is not in the evidence.", responses(refusal))
 	case x.Acknowledged() && x.Replies[0] != refusal && x.Replies[0].Sender == refusal.Sender:
 		d = j.note(ofExchange(x), "The %s rejected a resend of %s %s (%s), which it had accepted.", receiver(x), x.Type, x.Number, responses(refusal))
@@ -144,6 +166,16 @@ func cbemRejected(j *judge, x *model.Exchange) {
 		d = j.flag(ofExchange(x), "The %s rejected valid %s %s (%s).", receiver(x), x.Type, x.Number, responses(refusal))
 	}
 	d.versus(wea.TypeAck, strings.TrimSpace("Error "+responses(refusal))).at(refusal.Sender).cite(cbem(refusal), exchange(x))
+}
+
+// offAirAt reports whether everything that the CBC wrote had left the air when a cancel came.
+func offAirAt(cancel *model.Exchange) bool {
+	d := cancel.Delivery
+	return d != nil && d.FirstWrite() != nil && !slices.ContainsFunc(d.Transmissions, func(t *model.Transmission) bool {
+		return slices.ContainsFunc(t.Placements(), func(p *model.Placement) bool {
+			return p.OnAir(wea.Span{From: cancel.Time, To: cancel.Time.Add(p.Schedule.Period)})
+		})
+	})
 }
 
 // finished reports whether a cancel came when the CBC may no longer have had the request.

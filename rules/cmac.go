@@ -10,6 +10,8 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"golang.org/x/text/unicode/norm"
+
 	"auditor/internal/carriage"
 	"auditor/internal/say"
 	"auditor/internal/tuning"
@@ -30,13 +32,18 @@ var cmacRules = []*rule{
 		check: eachDelivery(cmacURLUnsafe),
 	},
 	{
+		name: "shape-too-large", level: levelWarning, citation: "TS 29.168 4.4; TS 23.041 9.3.63; ATIS-0700008 Table 4",
+		when:  "The alert's shapes cannot fit the 1,024 octets of the coordinates element. Over 100 points is a notice.",
+		check: eachAlert(shapeTooLarge),
+	},
+	{
 		name: "cmac-unanswered", level: levelError, citation: "ATIS-0700010 4.2.2; ATIS-0700012 Annex B; 47 CFR 10.350(b)",
 		when:  "The gateway sent neither Ack nor Error for a message, link tests included.",
 		check: eachReceipt(cmacUnanswered), marks: model.AsExpected,
 	},
 	{
 		name: "cmac-rejected", level: levelError, citation: "47 CFR 10.320, 10.350",
-		when:     "The gateway answered a valid alert, update or cancel with Error. A test declined with a reason is a notice.",
+		when:     "The gateway answered a valid alert, update, cancel or link test with Error. A test declined with a reason is a notice.",
 		check:    eachReceipt(cmacRejected),
 		yieldsTo: []*rule{cmacTextLengthRule},
 	},
@@ -47,12 +54,12 @@ var cmacRules = []*rule{
 	},
 	{
 		name: "supplement-failed", level: levelWarning, citation: "ATIS-0700012 Annex B", editions: firstOnly,
-		when:  "The Spanish retrieval got an HTTP error or no answer. No Spanish broadcast is then owed.",
+		when:  "The Spanish retrieval, after any redirects, got an HTTP error, no answer, or a body with no usable Spanish text. No Spanish broadcast is then owed.",
 		check: eachReceipt(supplementFailed),
 	},
 	{
 		name: "supplement-mismatch", level: levelWarning, citation: "ATIS-0700012 4", editions: firstOnly,
-		when:  "The retrieved Spanish text carries another message number. English is still owed; Spanish is optional.",
+		when:  "The retrieved Spanish text carries another message number. English is still owed; Spanish is optional. A GET whose host is not the note's is a notice.",
 		check: eachReceipt(supplementMismatch),
 	},
 }
@@ -77,20 +84,18 @@ func cmacInvalid(j *judge, m *model.Receipt) {
 		at(m.GatewayID).cite(receipt(m), cmac(m.Reply(wea.TypeError)))
 }
 
-const supplementLimit = 150
-
 func cmacTextLength(j *judge, m *model.Receipt) {
 	if m.Info == nil || !m.IsAlert() {
 		return
 	}
 	check := func(in wea.Language, form, text, declared, document string, limit int, source exhibit) {
-		a, length := about{alert: m.Alert, language: in}, utf8.RuneCountInString(text)
+		a, length := about{alert: m.Alert, language: in}, utf8.RuneCountInString(norm.NFC.String(text))
 		stated, err := strconv.Atoi(declared)
 		switch name := strings.TrimSpace(in.Name() + " " + form); {
 		case length > limit:
 			j.flag(a, "The %s text has %d characters, over the limit of %d.", name, length, limit).
 				versus(fmt.Sprint("at most ", limit, " characters"), say.Count(length, "character")).at(m.GatewayID).cite(source)
-		case text != "" && err == nil && stated != length && !writtenWithLength(document, text, stated):
+		case text != "" && err == nil && stated != length && stated != utf8.RuneCountInString(text) && !writtenWithLength(document, text, stated):
 			j.flag(a, "The %s text has %d characters, but declares %d.", name, length, stated).
 				versus(say.Count(stated, "character"), say.Count(length, "character")).at(m.GatewayID).cite(source)
 		}
@@ -101,7 +106,7 @@ func cmacTextLength(j *judge, m *model.Receipt) {
 	}
 	if m.Retrieval != nil {
 		if s := m.Retrieval.Success(); s != nil {
-			check(wea.Spanish, "retrieved", s.Text, s.Length, s.XML, supplementLimit, supplement(s))
+			check(wea.Spanish, "retrieved", s.Text, s.Length, s.XML, carriage.SupplementLimit, supplement(s))
 		}
 	}
 }
@@ -136,7 +141,7 @@ func cmacUnanswered(j *judge, m *model.Receipt) {
 
 func cmacRejected(j *judge, m *model.Receipt) {
 	refusal := m.Reply(wea.TypeError)
-	if refusal == nil || len(m.Invalid) > 0 || !m.IsAlert() && m.Type != wea.TypeCancel {
+	if refusal == nil || len(m.Invalid) > 0 || m.Type == wea.TypeCease || m.Type == wea.TypeResume {
 		return
 	}
 	reason := strings.TrimSpace(strings.Join(refusal.ResponseCodes, ", ") + " " + strings.Join(refusal.Notes, ", "))
@@ -198,34 +203,5 @@ func linkSilent(j *judge) {
 	}
 	for _, l := range order {
 		check(l, j.View.End(), "and was not heard again")
-	}
-}
-
-func supplementFailed(j *judge, m *model.Receipt) {
-	if m.Retrieval == nil || len(m.Retrieval.Messages) == 0 || m.Retrieval.Success() != nil {
-		return
-	}
-	a, messages := about{alert: m.Alert, language: wea.Spanish}, m.Retrieval.Messages
-	last, spanish := messages[len(messages)-1], m.Alert.In(wea.Spanish)
-	switch sent := spanish != nil && len(spanish.Requests)+len(spanish.Transmissions) > 0; {
-	case sent:
-		// The gateway had the text, so an answer went unrecorded.
-	case last.Answer && last.Status != 0:
-		j.flag(a, "The federal gateway answered the Spanish retrieval with HTTP %d, so the alert had no Spanish text.", last.Status).
-			versus("HTTP 200", fmt.Sprint("HTTP ", last.Status)).at(m.GatewayID).cite(supplement(last), receipt(m))
-	case last.Answer:
-		j.flag(a, "The answer to the Spanish retrieval held no Spanish text.").versus("a Spanish text", "none").at(m.GatewayID).cite(supplement(last), receipt(m))
-	default:
-		j.ruled(a, j.Verdicts.RetrievalAnswer(m, last))
-	}
-}
-
-func supplementMismatch(j *judge, m *model.Receipt) {
-	if m.Retrieval == nil {
-		return
-	}
-	if s := m.Retrieval.Success(); s != nil && s.Number != "" && s.Number != m.Number {
-		j.flag(about{alert: m.Alert, language: wea.Spanish}, "The Spanish text retrieved for this alert is numbered %s, so it may be another alert's.", s.Number).
-			versus(m.Number, s.Number).at(m.GatewayID).cite(supplement(s), receipt(m))
 	}
 }

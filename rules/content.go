@@ -2,6 +2,7 @@ package rules
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"auditor/internal/say"
@@ -13,12 +14,12 @@ var contentRules = []*rule{
 	{
 		name: "broadcast-message-id", level: levelError, citation: "ATIS-0700010 8.5",
 		when:  "A write's identifier is not the request's.",
-		check: eachWrite(broadcastMessageID),
+		check: both(eachWrite(broadcastMessageID), eachRelay(itsIdentifier, func(r model.Relayed) bool { return r.ID })),
 	},
 	{
 		name: "broadcast-coding", level: levelError, citation: "ATIS-0700010 8.5.8; ATIS-0700014 6.1",
-		when:  "A write's data coding scheme is not the request's language in GSM 7-bit (01 English, 04 Spanish).",
-		check: eachWrite(broadcastCoding),
+		when:  "A write's data coding scheme is absent, or is not the request's language in GSM 7-bit (01 English, 04 Spanish).",
+		check: both(eachWrite(broadcastCoding), eachRelay(itsCoding, func(r model.Relayed) bool { return r.Coding })),
 	},
 	{
 		name: "broadcast-wrong-form", level: levelError, citation: "ATIS-0700010 5.2(11), 8.2", editions: enhancedOnly,
@@ -28,13 +29,13 @@ var contentRules = []*rule{
 	{
 		name: "broadcast-text", level: levelError, citation: "ATIS-0700010 5.3.1, 8.5.9; ATIS-0700012 4.1",
 		when: "The pages, read as a handset reads them, are not the request's text. A character outside the basic GSM alphabet may " +
-			"be replaced or dropped. A lost accent that the alphabet has, and text added at the end, are notices.",
-		check: eachWrite(broadcastText),
+			"be replaced, spelled out or dropped, and accents are compared in composed form. A lost accent that the alphabet has, and text added at the end, are notices.",
+		check: both(eachWrite(broadcastText), eachRelay(itsText, func(r model.Relayed) bool { return r.Text && !r.Coding })),
 	},
 	{
 		name: "broadcast-not-concurrent", level: levelError, citation: "ATIS-0700010 5.2(10), 5.5",
 		when:  "An LTE or NR write lacks the concurrent indicator, so it replaces whatever else is on air.",
-		check: eachWrite(broadcastNotConcurrent),
+		check: both(eachWrite(broadcastNotConcurrent), eachRelay(itsIndicator, func(r model.Relayed) bool { return r.Concurrent })),
 	},
 	{
 		name: "broadcast-etws-field", level: levelWarning, citation: "ATIS-0700010 8.5",
@@ -43,8 +44,8 @@ var contentRules = []*rule{
 	},
 	{
 		name: "broadcast-schedule", level: levelError, citation: "TS 36.413 8.12.1; ATIS-0700010 5.2(4)",
-		when:  "A write's period and count are a pair that broadcasts nothing. Any other change of them is a notice.",
-		check: eachWrite(broadcastSchedule),
+		when:  "A write's period and count are absent, or a pair that broadcasts nothing. A change by the CBC that keeps the duration is a notice.",
+		check: both(eachWrite(broadcastSchedule), eachRelay(itsSchedule, func(r model.Relayed) bool { return r.Schedule })),
 	},
 }
 
@@ -61,7 +62,10 @@ func wrongCoding(w *model.Placement) bool {
 }
 
 func broadcastCoding(j *judge, d *model.Delivery, w *model.Placement) {
-	if wrongCoding(w) {
+	if w.Has(wea.FieldText) && w.Lacks(wea.FieldDCS) {
+		j.flag(ofDelivery(d), "%s sent the %s text with no data coding scheme, so phones cannot tell its alphabet or language.", writer(w.Sent), language(d)).
+			versus("a data coding scheme", "none").at(w.To).cite(pws(w.PWS), cause(w.Sent))
+	} else if wrongCoding(w) {
 		want, got := fmt.Sprintf("%02x", uint8(w.Instruction.DCS)), fmt.Sprintf("%02x", uint8(w.Warning.DCS))
 		j.flag(ofDelivery(d), "%s sent the %s text with data coding scheme %s, not %s (%s in GSM 7-bit).",
 			writer(w.Sent), language(d), got, want, w.Instruction.DCS.Language().Name()).versus(want, got).at(w.To).cite(pws(w.PWS), cause(w.Sent))
@@ -69,18 +73,18 @@ func broadcastCoding(j *judge, d *model.Delivery, w *model.Placement) {
 }
 
 // offered is the two texts as the CBC had them: those of its requests and, where one was not seen, the alert's.
-func offered(d *model.Delivery) (texts model.Texts, longRequested bool) {
+func offered(d *model.Delivery) (texts model.Texts) {
 	if d.Order != nil {
 		texts = d.Order.Texts
 	}
 	for _, x := range d.Accepted() {
 		if len(x.Texts()) == 1 && x.Form == model.Short {
 			texts.Short = x.Texts()[0]
-		} else if longRequested = true; len(x.Texts()) == 1 && x.Form == model.Long {
+		} else if len(x.Texts()) == 1 && x.Form == model.Long {
 			texts.Long = x.Texts()[0]
 		}
 	}
-	return texts, longRequested || len(d.Requests) == 0
+	return texts
 }
 
 // otherForm is the form that a write has in place of its radio's, or Either.
@@ -89,7 +93,7 @@ func otherForm(d *model.Delivery, w *model.Placement) model.Form {
 	if want == model.Either || !w.Has(wea.FieldText) || w.Instruction == nil || d.Order != nil && !d.Alert.Enhanced() {
 		return model.Either
 	}
-	texts, _ := offered(d)
+	texts := offered(d)
 	if sent := wea.Collapse(w.Warning.Text); texts.Differ() && !texts.Compare(want, sent).Same {
 		if want == model.Short && texts.Compare(model.Long, sent).Same {
 			return model.Long
@@ -106,8 +110,8 @@ func broadcastWrongForm(j *judge, d *model.Delivery, w *model.Placement) {
 	if form == model.Either {
 		return
 	}
-	// A CBC that was given only the short text did all that it could.
-	if texts, longRequested := offered(d); form == model.Long || longRequested {
+	// A CBC that was given only one text did all that it could.
+	if texts := offered(d); len(d.Requests) == 0 || slices.ContainsFunc(d.Accepted(), func(x *model.Exchange) bool { return x.Form != form }) {
 		want := model.FormFor(w.Radio)
 		j.flag(ofDelivery(d), "%s sent the %s %s text on %s, which must carry the %s one.", writer(w.Sent), form, language(d), w.Radio, want).
 			versus(texts.In(want), w.Warning.Text).at(w.To).cite(pws(w.PWS), cause(w.Sent))
@@ -125,7 +129,7 @@ func broadcastText(j *judge, d *model.Delivery, w *model.Placement) {
 		return
 	}
 	match := texts.Compare(form, sent)
-	if all, _ := offered(d); all.Differ() {
+	if all := offered(d); all.Differ() {
 		if form == model.Either && (in.Form == model.Short || all.Compare(model.Short, sent).Same) {
 			form = model.Short
 		}
@@ -164,6 +168,11 @@ func broadcastETWSField(j *judge, d *model.Delivery, w *model.Placement) {
 }
 
 func broadcastSchedule(j *judge, d *model.Delivery, w *model.Placement) {
+	if w.Has(wea.FieldText) && (w.Lacks(wea.FieldPeriod) || w.Lacks(wea.FieldBroadcasts)) {
+		j.flag(ofDelivery(d), "The %s write lacks its repetition period or its number of broadcasts.", language(d)).
+			versus("a period and a count", "none").at(w.To).cite(pws(w.PWS), cause(w.Sent))
+		return
+	}
 	if !model.Broadcasts(w.PDU) {
 		j.flag(ofDelivery(d), "The %s write asks for %d broadcasts with a period of 0, a pair that broadcasts nothing.", language(d), w.Warning.Broadcasts).
 			versus("a period above 0", w.Schedule.String()).at(w.To).cite(pws(w.PWS), cause(w.Sent))
@@ -176,7 +185,7 @@ func broadcastSchedule(j *judge, d *model.Delivery, w *model.Placement) {
 	// CBSP counts the period in steps of 1.883 s.
 	const step = 1883 * time.Millisecond
 	if asked := *in.Request.Schedule; asked.Count != w.Schedule.Count || (asked.Period-w.Schedule.Period).Abs() >= step {
-		j.note(ofDelivery(d), "The CBC changed the %s schedule from %s to %s, as it may.", language(d), asked, w.Schedule).
+		j.note(ofDelivery(d), "The CBC changed the %s schedule from %s to %s.", language(d), asked, w.Schedule).
 			versus(asked.String(), w.Schedule.String()).at(w.To).cite(pws(w.PWS), cause(w.Sent))
 	}
 }

@@ -19,8 +19,10 @@ type judge struct {
 	result *model.Result
 	rule   *rule // the one in hand
 	ran    map[*rule]bool
-	drafts map[subject]*draft
-	order  []*draft
+	// altered holds the writes that core nodes changed, which several rules read.
+	altered map[*model.Delivery][]model.Relayed
+	drafts  map[subject]*draft
+	order   []*draft
 }
 
 // run runs a rule once, after those that it yields to.

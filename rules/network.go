@@ -4,10 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"auditor/internal/say"
-	"auditor/internal/tuning"
 	"auditor/model"
 	"auditor/model/wea"
 )
@@ -18,11 +16,7 @@ var networkRules = []*rule{
 		when:  "An MME, AMF, BSC, RNC or base station did not answer a write or stop.",
 		check: eachTransmission(nodeUnanswered), marks: model.AsExpected,
 	},
-	{
-		name: "node-unreachable", level: levelWarning, citation: "TS 29.168 4.1; ATIS-0700010 5.2(3)",
-		when:  "The CBC's association or connection with a node was down (aborted, or its INITs or heartbeats unanswered) while an alert or stop went to the others.",
-		check: eachDelivery(nodeUnreachable), marks: model.AsExpected,
-	},
+	nodeUnreachableRule,
 	{
 		name: "node-refused", level: levelError, citation: "TS 29.168 4.3.3, 4.3.3A; TS 36.413 8.12",
 		when: "A node answered with a failure cause, a failure list or unknown areas, or a base station confirmed no cell for a " +
@@ -36,16 +30,32 @@ var networkRules = []*rule{
 		check: eachTransmission(cellFailed),
 	},
 	{
+		name: "pws-defect", level: levelNotice, citation: "TS 29.168 4.5; TS 36.413 10; ATIS-0700010 5.5(2), 6.1",
+		when:  "A write or stop is not encoded as its protocol asks, as with octets left over in an element, but could be read all the same.",
+		check: eachTransmission(pwsDefect),
+	},
+	{
+		name: "heard-differs", level: levelWarning, citation: "ATIS-0700014 6.2",
+		when:  "What was heard on air has another text or coding than the write. The receiver may be at fault.",
+		check: eachTransmission(heardDiffers),
+	},
+	{
 		name: "heard-after-end", level: levelError, citation: "ATIS-0700010 7.2",
 		when:  "A message was heard on air over 30 s after its stop, or after expiry by more than the schedule's tolerance.",
 		check: eachTransmission(heardAfterEnd), marks: model.Unexpected,
-		yieldsTo: []*rule{broadcastAfterEndRule, stopMissingRule, stopPartialRule, nodeNotRelayedRule, cancelNotForwardedRule, cbemScheduleExpiryRule, expiredForwardedRule},
+		yieldsTo: []*rule{broadcastAfterEndRule, stopMissingRule, stopPartialRule, broadcastDurationRule, nodeNotRelayedRule, cancelNotForwardedRule, cbemScheduleExpiryRule, expiredForwardedRule},
 	},
+}
+
+var nodeUnreachableRule = &rule{
+	name: "node-unreachable", level: levelWarning, citation: "TS 29.168 4.1; ATIS-0700010 5.2(3)",
+	when:  "The CBC's association or connection with a node was down (aborted, or its INITs or heartbeats unanswered) while an alert or stop went to the others.",
+	check: eachDelivery(nodeUnreachable), marks: model.AsExpected,
 }
 
 var nodeNotRelayedRule = &rule{
 	name: "node-not-relayed", level: levelError, citation: "TS 23.041 9.1.3.4, 9.1.3.5",
-	when:  "An MME or AMF whose radio side is in the evidence accepted a write or stop and passed it to no base station, though it serves the area.",
+	when:  "An MME or AMF whose radio side is in the evidence accepted a write or stop and left out base stations that it was for and that the evidence shows connected.",
 	check: eachTransmission(nodeNotRelayed), marks: model.AsExpected,
 }
 
@@ -111,6 +121,9 @@ func nodeRefused(j *judge, t *model.Transmission) {
 func refusal(s *model.Sent) string {
 	reply, lists := s.Reply, s.Reply.Lists()
 	because := fmt.Sprintf("cause %d, %s", reply.Cause, s.Protocol.CauseName(reply.Cause))
+	if s.Protocol == wea.ProtocolN50 {
+		because = strings.TrimSuffix(s.Protocol.CauseName(reply.Cause)+", "+reply.Problem, ", ")
+	}
 	switch {
 	case len(lists.Failed) > 0:
 		return fmt.Sprintf("reported failure in %s (%s)", say.Count(len(lists.Failed), "cell"), because)
@@ -139,14 +152,6 @@ func excusedRefusal(t *model.Transmission, s *model.Sent) bool {
 	})
 }
 
-// station is the part of a cell's identity that names its base station: exactly so in LTE, and most often in NR.
-func station(c wea.Cell) uint64 {
-	if c.Radio == wea.NR {
-		return c.ID >> 12
-	}
-	return c.ID >> 8
-}
-
 // refusedByStrangers judges base stations that confirmed nothing and whose cells are unknown. They are at fault if
 // they are exactly as many as the base stations of the targeted cells that nobody confirmed.
 func refusedByStrangers(j *judge, t *model.Transmission, strangers []*model.Sent) {
@@ -159,7 +164,7 @@ func refusedByStrangers(j *judge, t *model.Transmission, strangers []*model.Sent
 		if nodes[s.To] = true; !lists[s.PDU] {
 			lists[s.PDU] = true
 			for _, c := range s.Cells {
-				unconfirmed[station(c)] = true
+				unconfirmed[j.Network.Station(c)] = true
 			}
 		}
 	}
@@ -168,7 +173,7 @@ func refusedByStrangers(j *judge, t *model.Transmission, strangers []*model.Sent
 			return
 		}
 		for i := 0; w.Protocol.ToBaseStation() && i < len(w.Reply.Cells); i++ {
-			delete(unconfirmed, station(w.Reply.Cells[i]))
+			delete(unconfirmed, j.Network.Station(w.Reply.Cells[i]))
 		}
 	}
 	if len(unconfirmed) != len(nodes) || !j.View.Sees(first.Protocol, wea.Span{From: t.First.Time, To: first.Time.Add(model.Patience)}) {
@@ -180,21 +185,30 @@ func refusedByStrangers(j *judge, t *model.Transmission, strangers []*model.Sent
 	}
 }
 
-// refusedByIndication judges the base stations that an MME reports as broadcasting nothing, where their own link
+// refusedByIndication judges the base stations that an MME or AMF reports as broadcasting nothing, where their own link
 // does not already show it.
 func refusedByIndication(j *judge, t *model.Transmission) {
 	for _, m := range t.Indications {
-		if m.Kind != wea.WriteIndication || j.breached(j.rule, ofDelivery(t.Delivery)) && j.View.Has(wea.ProtocolS1AP) {
+		if m.Kind != wea.WriteIndication || j.breached(j.rule, ofDelivery(t.Delivery)) && (j.View.Has(wea.ProtocolS1AP) || j.View.Has(wea.ProtocolNGAP)) {
 			continue
 		}
-		for _, name := range m.Lists().Empty {
-			owns := func(c wea.Cell) bool {
-				return c.Radio == wea.LTE && strings.HasSuffix(name, fmt.Sprint(" eNB ", station(c)))
+		for _, station := range m.Lists().EmptyStations() {
+			targeted := func(p *model.Placement) bool {
+				return slices.ContainsFunc(p.Cells, station.Owns) || len(p.Cells) == 0 && len(p.Lists().Tracking)+len(p.Lists().Emergency) == 0 && p.Unrecorded&wea.FieldArea == 0
 			}
-			if slices.ContainsFunc(t.Placements(), func(p *model.Placement) bool { return slices.ContainsFunc(p.Cells, owns) }) {
-				j.flag(ofDelivery(t.Delivery), "An MME reported that a base station with targeted cells broadcast the %s text in none.", language(t.Delivery)).
-					versus("acceptance", "confirmed no cell").at(name).cite(pws(m))
+			if slices.ContainsFunc(t.Placements(), targeted) {
+				j.flag(ofDelivery(t.Delivery), "The core network reported that a base station with targeted cells broadcast the %s text in none.", language(t.Delivery)).
+					versus("acceptance", "confirmed no cell").at(station.String()).cite(pws(m))
 			}
+		}
+	}
+}
+
+func pwsDefect(j *judge, t *model.Transmission) {
+	for _, s := range requests(t) {
+		if len(s.Defects) > 0 {
+			j.flag(ofDelivery(t.Delivery), "A %s %s of the %s text is wrongly encoded: %s.", s.Protocol.Title(), s.Kind, language(t.Delivery), strings.Join(s.Defects, "; ")).
+				at(s.From).cite(pws(s.PWS))
 		}
 	}
 }
@@ -210,70 +224,8 @@ func cellFailed(j *judge, t *model.Transmission) {
 		}
 		if cells := target.CellsIn(m); len(cells) > 0 {
 			j.flag(ofAlert(t.Delivery.Alert), "Cell %s reported that it cannot broadcast, while this alert was on air there.", say.Few(cells)).at(m.From).cite(pws(m), pws(t.First))
-		} else if len(m.Cells) == 0 && m.Unrecorded&wea.FieldArea == 0 && len(target.At(m.From)) > 0 {
+		} else if j.Network.Concerns(target, m) {
 			j.flag(ofAlert(t.Delivery.Alert), "Node %s reported that it cannot broadcast, while this alert was on air there.", m.From).at(m.From).cite(pws(m), pws(t.First))
 		}
 	}
-}
-
-func heardAfterEnd(j *judge, t *model.Transmission) {
-	d, alert := t.Delivery, t.Delivery.Alert
-	if len(t.Heard) == 0 || j.explained(ofDelivery(d)) {
-		return
-	}
-	var stops [wea.NR + 1]*model.Sent
-	for radio := range stops {
-		stops[radio] = lastStopOn(t, wea.Radio(radio))
-	}
-	tolerance := model.Schedule{}.Tolerance()
-	for _, p := range t.Placements() {
-		tolerance = max(tolerance, p.Schedule.Tolerance())
-	}
-	if len(d.Requests) > 0 && d.Requests[0].Schedule != nil {
-		tolerance = max(tolerance, d.Requests[0].Schedule.Tolerance())
-	}
-	// With no write to tie it to the alert, it may be of a later look-alike that the evidence missed.
-	since := wea.Span{From: alert.First.Time, To: t.First.Time}
-	if len(t.Writes) == 0 && !j.View.AllReceipts(since).Recorded() && !j.View.Sees(wea.ProtocolCBEM, since) {
-		return
-	}
-	for _, m := range slices.Backward(t.Heard) {
-		stop := stops[m.Radio]
-		if stop != nil && m.Time.Sub(stop.Time) > tuning.HeardGrace+j.View.Doubt(&stop.Record, &m.Record) && j.sameText(t, m) {
-			j.flag(ofDelivery(d), "The %s text was still heard on air %s after its stop.", language(d), say.Lapse(m.Time.Sub(stop.Time))).cite(pws(m), pws(stop.PWS))
-		} else if late := m.Time.Sub(alert.Expires); !alert.Expires.IsZero() && !alert.IsMonthlyTest() && late > tolerance+j.View.Doubt(alert.First, &m.Record) && j.sameText(t, m) {
-			j.flag(ofDelivery(d), "The %s text was still heard on air %s after the alert expired.", language(d), say.Lapse(late)).cite(pws(m), receipt(alert.Receipt))
-		}
-	}
-}
-
-// sameText reports whether what was heard is the transmission's text, and not a later message under its key.
-func (j *judge) sameText(t *model.Transmission, m *wea.PWS) bool {
-	if len(t.Writes) == 0 || m.Has(wea.FieldPartial) {
-		return m.Time.Sub(t.First.Time) < model.Day
-	}
-	text := wea.Collapse(m.Warning.Text)
-	sameRadio := slices.DeleteFunc(slices.Clone(t.Placements()), func(p *model.Placement) bool { return model.FormFor(p.Radio) != model.FormFor(m.Radio) })
-	return len(sameRadio) == 0 || slices.ContainsFunc(sameRadio, func(p *model.Placement) bool {
-		return !p.Has(wea.FieldText) || model.CompareText(wea.Collapse(p.Warning.Text), text).Same
-	})
-}
-
-// lastStopOn is the stop that took a transmission off a radio, or nil if some write there was not stopped. With the
-// radio unknown, or its link not in the evidence, it is the last stop of all.
-func lastStopOn(t *model.Transmission, radio wea.Radio) (last *model.Sent) {
-	own := slices.ContainsFunc(t.Placements(), func(p *model.Placement) bool { return p.Radio == radio })
-	var latest time.Time
-	for _, p := range t.Placements() {
-		if own && radio != 0 && p.Radio != radio || !p.Aired() {
-			continue
-		}
-		if p.Stop == nil {
-			return nil
-		}
-		if p.Stop.Time.After(latest) {
-			last, latest = p.Stop, p.Stop.Time
-		}
-	}
-	return last
 }

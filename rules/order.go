@@ -2,6 +2,7 @@ package rules
 
 import (
 	"slices"
+	"time"
 
 	"auditor/internal/say"
 	"auditor/internal/tuning"
@@ -18,7 +19,7 @@ var orderRules = []*rule{
 	},
 	{
 		name: "test-late", level: levelError, citation: "ATIS-0700010 4.2.2, 4.2.4",
-		when:  "A monthly test went out over 24 hours after its receipt. A State/Local test goes out at once, and is judged like any alert.",
+		when:  "A monthly test was first written over 24 hours after its receipt, or a State/Local test over 60 s after it. Time held by a Cease is not counted.",
 		check: eachAlert(testLate), marks: model.Late,
 	},
 }
@@ -94,24 +95,37 @@ func (j *judge) flagOvertaken(waiter, other queued) {
 }
 
 func testLate(j *judge, l *model.Lifecycle) {
-	if l.Receipt == nil || !l.IsMonthlyTest() {
+	name, limit := "monthly test", model.Day
+	if l.Class() == wea.IDStateLocalTest {
+		name, limit = "State/Local test", model.Patience
+	} else if !l.IsMonthlyTest() {
 		return
 	}
 	for _, d := range l.Deliveries {
-		var out *wea.Record
-		var source exhibit
-		link := wea.ProtocolCBEM
-		if w := d.FirstWrite(); len(d.Requests) > 0 {
-			out, source = &wea.Record{Time: d.Requests[0].Start(), Ref: d.Requests[0].Ref}, exchange(d.Requests[0])
-		} else if w != nil {
-			out, source, link = &w.Record, pws(w.PWS), w.Protocol
-		} else {
+		if d.Order == nil {
 			continue
 		}
-		delay := out.Time.Sub(l.First.Time)
-		if delay > model.Day+j.View.Doubt(l.First, out) && j.View.Sees(link, wea.Span{From: l.First.Time.Add(model.Patience), To: l.First.Time.Add(model.Day)}) {
-			j.flag(ofAlert(l), "The monthly test went out %s after its receipt; the limit is 24 hours.", say.Lapse(delay)).
-				versus("within 24 hours", say.Lapse(delay)).at(l.Receipt.Gateways()...).cite(source, receipt(l.Receipt))
+		// The request shows the gateway to be late, and only failing that does the write show the CBC to be.
+		if len(d.Requests) > 0 {
+			x := d.Requests[0]
+			j.lateTest(d, name, limit, &wea.Record{Time: x.Start(), Ref: x.Ref}, wea.ProtocolCBEM, x.Sender, exchange(x))
 		}
+		if w := d.FirstWrite(); w != nil && !j.breached(j.rule, ofAlert(l)) && !j.Matched.Reports.Restarted(model.Before(w.Time)) {
+			j.lateTest(d, name, limit, &w.Record, w.Protocol, w.From, pws(w.PWS))
+		}
+	}
+}
+
+func (j *judge) lateTest(d *model.Delivery, name string, limit time.Duration, out *wea.Record, link wea.Protocol, node string, source exhibit) {
+	m := d.Alert.Receipt
+	from := j.Holds.Released(&m.Taken().Record, out.Time)
+	mayBeHeld := limit < tuning.HiddenPause && !j.View.Sees(wea.ProtocolCBEM, model.After(from.Time))
+	if mayBeHeld {
+		limit += tuning.HiddenPause
+	}
+	delay := out.Time.Sub(from.Time)
+	if delay > limit+from.Source.Resolution+j.View.Skewed(from, out) && j.View.Sees(link, wea.Span{From: from.Time, To: from.Time.Add(limit)}, node) {
+		j.flag(ofAlert(d.Alert), "The %s went out %s after its receipt; the limit is %s.", name, say.Lapse(delay), say.Lapse(limit)).
+			versus("within "+say.Lapse(limit), say.Lapse(delay)).at(node).cite(source, receipt(m))
 	}
 }

@@ -31,26 +31,29 @@ var requestRules = []*rule{
 	},
 	{
 		name: "cbem-text", level: levelError, citation: "ATIS-0700010 5.3(12), 8.3, 8.4, 8.5.9",
-		when: "A request's text is neither the long nor the short text, or (2.0) only the short one was sent. Text that the " +
+		when: "A request's text is neither the long nor the short text, or (2.0) a form that the carrier's radios need was never sent, or (1.0) the " +
+			"Spanish is not what this alert's own retrieval gave. Text that the " +
 			"carrier adds after it, and a lost accent, are notices.",
 		check: eachRequest(cbemText),
 	},
 	{
 		name: "cbem-area", level: levelError, citation: "ATIS-0700010 8.4; ATIS-0700014 5.1(6)",
-		when: "Shapes, counties or GNIS codes were lost, added or changed. SAME for FIPS is no change, nor is an area supplied for a " +
+		when: "Shapes, counties or GNIS codes were lost, added or changed. SAME for FIPS is no change, but a SAME code's first digit, a part of the county, counts. Nor is an area supplied for a " +
 			"monthly test; an agreed area ID cannot be compared with counties. Shapes sent without any county are a notice.",
 		check: eachDelivery(cbemArea),
 	},
-	{
-		name: "cbem-geocode-type", level: levelError, citation: "ATIS-0700010 5.3(9)", editions: enhancedOnly,
-		when:  "A request has FIPS codes in place of SAME.",
-		check: eachRequest(cbemGeocodeType),
-	},
+	cbemGeocodeTypeRule,
 	{
 		name: "cbem-optional-element", level: levelWarning, citation: "ATIS-0700010 8.4", editions: enhancedOnly,
 		when:  "A request has a display mode or a start time.",
 		check: eachRequest(cbemOptionalElement),
 	},
+}
+
+var cbemGeocodeTypeRule = &rule{
+	name: "cbem-geocode-type", level: levelError, citation: "ATIS-0700010 5.3(9)", editions: enhancedOnly,
+	when:  "A request gives counties as anything but six-digit SAME codes.",
+	check: eachRequest(cbemGeocodeType),
 }
 
 var alertNotForwardedRule = &rule{
@@ -62,7 +65,7 @@ var alertNotForwardedRule = &rule{
 
 var cbemDuplicateRule = &rule{
 	name: "cbem-duplicate", level: levelError, citation: "TS 23.041 8.2",
-	when:  "The gateway sent a second request, under a new number, for the same alert, language, text form and CBC, so handsets alert twice.",
+	when:  "The gateway sent a second request, under a new number, for the same alert, language, text form and CBC, in an area that overlaps the first's, so handsets alert twice.",
 	check: eachRequest(cbemDuplicate), marks: model.Unexpected,
 }
 
@@ -81,7 +84,7 @@ func cbemUnsolicited(j *judge, x *model.Exchange) {
 
 func cbemDuplicate(j *judge, d *model.Delivery, x *model.Exchange) {
 	first := x.Duplicates
-	if first == nil {
+	if first == nil || j.unauthorized(x) {
 		return
 	}
 	secondUnseen := first.Sender != x.Sender && !j.View.AllReceipts(model.Before(x.Time)).Recorded()
@@ -108,7 +111,10 @@ func identifier(id wea.MessageID) string {
 	if !id.IsWEA() {
 		return fmt.Sprintf("%d (not an alert)", id)
 	}
-	return fmt.Sprintf("%d (%s, %s)", id, id.Class(), id.Language().Name())
+	if id.Language() == wea.English {
+		return fmt.Sprintf("%d (%s, English)", id, id.Class())
+	}
+	return fmt.Sprintf("%d (%s, second language)", id, id.Class())
 }
 
 // invalidIn reports whether cbem-invalid has an element's fault already.
@@ -130,7 +136,11 @@ func cbemLanguage(j *judge, d *model.Delivery, x *model.Exchange) {
 
 func cbemText(j *judge, d *model.Delivery, x *model.Exchange) {
 	want, m := d.Order.Texts, d.Alert.Receipt
-	if want == (model.Texts{}) || invalidIn(x, "CBEM_CBS_broadcast_text") {
+	if invalidIn(x, "CBEM_CBS_broadcast_text") {
+		return
+	}
+	if want == (model.Texts{}) {
+		unfoundedSpanish(j, d, x)
 		return
 	}
 	for _, sent := range x.Texts() {
@@ -151,18 +161,37 @@ func cbemText(j *judge, d *model.Delivery, x *model.Exchange) {
 		}
 		f.versus(want.In(form), sent).at(x.Sender).cite(exchange(x), receipt(m))
 	}
-	onlyShort := !slices.ContainsFunc(d.Requests, func(x *model.Exchange) bool { return x.Form != model.Short })
-	if onlyShort && !wroteLong(d) && j.View.Gateway(m, j.Verdicts.Wait(d)).Recorded() {
+	switch {
+	case askedOnly(d, model.Short) && !wrote(d, model.Long) && j.View.Gateway(m, j.Verdicts.Wait(d)).Recorded():
 		j.flag(ofDelivery(d), "The gateway sent only the short %s text, so LTE and NR phones could not get the long one.", language(d)).
 			versus(want.Long, want.Short).at(x.Sender).cite(exchange(x), receipt(m))
+	case askedOnly(d, model.Long) && j.needsShort(d) && !wrote(d, model.Short) && j.View.Gateway(m, j.Verdicts.Wait(d)).Recorded():
+		j.flag(ofDelivery(d), "The gateway sent only the long %s text, so GSM and UMTS phones could not get the short one.", language(d)).
+			versus(want.Short, want.Long).at(x.Sender).cite(exchange(x), receipt(m))
 	}
 }
 
-// wroteLong reports whether the long text went out, which shows that it was requested.
-func wroteLong(d *model.Delivery) bool {
+func askedOnly(d *model.Delivery, form model.Form) bool {
+	return !slices.ContainsFunc(d.Requests, func(x *model.Exchange) bool { return x.Form != form })
+}
+
+// needsShort reports whether the carrier is known to have GSM or UMTS cells in a delivery's area. An inventory alone
+// does not show that it still broadcasts on them.
+func (j *judge) needsShort(d *model.Delivery) bool {
+	isShort := func(radio wea.Radio) bool { return model.FormFor(radio) == model.Short }
+	if other := d.Other(); slices.ContainsFunc(d.Radios(), isShort) || other != nil && slices.ContainsFunc(other.Radios(), isShort) {
+		return true
+	}
+	return d.Cells != nil && slices.ContainsFunc(d.Cells.Reach, func(r model.Reach) bool {
+		return isShort(r.Radio) && r.InArea > 0 && len(j.View.LinksFor(r.Radio)) > 0
+	})
+}
+
+// wrote reports whether a form of the text went out, which shows that it was requested.
+func wrote(d *model.Delivery, form model.Form) bool {
 	return slices.ContainsFunc(d.Transmissions, func(t *model.Transmission) bool {
 		return slices.ContainsFunc(t.Placements(), func(p *model.Placement) bool {
-			return d.Order.Texts.Compare(model.Long, wea.Collapse(p.Warning.Text)).Same
+			return d.Order.Texts.Compare(form, wea.Collapse(p.Warning.Text)).Same
 		})
 	})
 }
@@ -205,10 +234,15 @@ func areaText(areas []wea.Area) string {
 }
 
 func cbemGeocodeType(j *judge, d *model.Delivery, x *model.Exchange) {
-	isFIPS := func(g wea.Geocode) bool { return g.Type == wea.GeocodeFIPS }
-	if d.Alert.Enhanced() && slices.ContainsFunc(x.Info.Areas, func(a wea.Area) bool { return slices.ContainsFunc(a.Geocodes, isFIPS) }) {
-		j.flag(ofDelivery(d), "The gateway gave the counties of the %s request as FIPS codes; it must send only SAME codes.", language(d)).
-			versus(wea.GeocodeSAME, wea.GeocodeFIPS).at(x.Sender).cite(exchange(x), receipt(d.Alert.Receipt))
+	for _, a := range x.Info.Areas {
+		for _, g := range a.Geocodes {
+			notSAME := g.Type == wea.GeocodeFIPS || g.Type == wea.GeocodeZIP || g.Type == wea.GeocodeSAME && invalidIn(x, "CBEM_geocode ")
+			if notSAME && d.Alert.Enhanced() {
+				j.flag(ofDelivery(d), "The gateway gave the area of the %s request as %s code %s; it must send only six-digit SAME codes.", language(d), g.Type, g.Value).
+					versus("six-digit "+wea.GeocodeSAME, g.Type+" "+g.Value).at(x.Sender).cite(exchange(x), receipt(d.Alert.Receipt))
+				return
+			}
+		}
 	}
 }
 

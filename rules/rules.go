@@ -49,7 +49,7 @@ var groups = []struct {
 	{"Federal gateway link", cmacRules},
 	{"Gateway", slices.Concat(requestRules, scheduleRules, cancelRules, orderRules)},
 	{"Gateway to CBC link", cbemRules},
-	{"CBC", slices.Concat(writeRules, contentRules, serialRules, stopRules)},
+	{"CBC", slices.Concat(writeRules, contentRules, durationRules, serialRules, stopRules)},
 	{"Network and air", slices.Concat(networkRules, areaRules)},
 	{"The public record", publicRules},
 	{"Latency", latencyRules},
@@ -68,7 +68,7 @@ func All() (all []Rule) {
 
 // Check gives the findings, by time, with the policy's levels and waivers applied.
 func Check(r *model.Result, policy *wea.Policy) []Finding {
-	j := &judge{Stages: r.Stages, result: r, ran: map[*rule]bool{}, drafts: map[subject]*draft{}}
+	j := &judge{Stages: r.Stages, result: r, ran: map[*rule]bool{}, altered: map[*model.Delivery][]model.Relayed{}, drafts: map[subject]*draft{}}
 	for _, g := range groups {
 		for _, each := range g.rules {
 			j.run(each)
@@ -155,11 +155,21 @@ func eachTransmission(check func(*judge, *model.Transmission)) func(*judge) {
 	})
 }
 
-// eachWrite visits the writes nearest to the CBC: what a core node passes on faithfully is not judged again.
+// eachWrite visits the writes nearest to the CBC. What a core node passes on is judged by eachRelay, against what it received.
 func eachWrite(check func(*judge, *model.Delivery, *model.Placement)) func(*judge) {
 	return eachTransmission(func(j *judge, t *model.Transmission) {
 		for _, p := range t.Placements() {
-			check(j, t.Delivery, p)
+			if j.Verdicts.ReceivedFor(t.Delivery, p.Sent) == nil {
+				check(j, t.Delivery, p)
+			}
 		}
 	})
+}
+
+// both runs one check after another.
+func both(first, second func(*judge)) func(*judge) {
+	return func(j *judge) {
+		first(j)
+		second(j)
+	}
 }

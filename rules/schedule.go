@@ -45,7 +45,7 @@ func expiredForwarded(j *judge, d *model.Delivery, x *model.Exchange) {
 	alert := d.Alert
 	late := x.Time.Sub(alert.Expires)
 	// A monthly test that is over a day late is test-late.
-	if alert.Expires.IsZero() || late <= j.View.Doubt(alert.First, &x.Record) || alert.IsMonthlyTest() && x.Time.Sub(alert.First.Time) > model.Day {
+	if alert.Expires.IsZero() || late <= x.Source.Resolution+j.View.Skewed(alert.First, &x.Record) || alert.IsMonthlyTest() && x.Time.Sub(alert.First.Time) > model.Day {
 		return
 	}
 	j.flag(ofDelivery(d), "The gateway asked for the %s broadcast %s after the alert had expired.", language(d), say.Lapse(late)).

@@ -12,7 +12,7 @@ var writeRules = []*rule{
 	broadcastUnconfirmedRule,
 	{
 		name: "broadcast-unsolicited", level: levelError, citation: "ATIS-0700010 7.1, 7.4",
-		when:  "The CBC wrote a WEA identifier that no request caused.",
+		when:  "The CBC wrote a WEA identifier that no request caused, or whose request it had rejected.",
 		check: eachDelivery(broadcastUnsolicited), marks: model.Unexpected,
 	},
 }

@@ -13,6 +13,8 @@ import (
 const (
 	// LongLimit is the most characters in a long text (ATIS-0700010 8.2).
 	LongLimit = 360
+	// SupplementLimit is the most in a retrieved Spanish text (ATIS-0700012 4.1).
+	SupplementLimit = 150
 	// MostOctets is the room for warning area coordinates (TS 29.168), and MostPoints what ATIS-0700008 Table 4 allows.
 	MostOctets, MostPoints = 1024, 100
 )

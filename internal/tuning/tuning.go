@@ -47,6 +47,8 @@ const (
 const (
 	// LongestStandIn is the most characters that may replace one, as "..." does an ellipsis.
 	LongestStandIn = 3
+	// LongestSpelling is the most that may replace a symbol, as " degrees " does a ring.
+	LongestSpelling = 10
 	// Coincidence is how many characters of a carrier's signature may chance to continue the long text.
 	Coincidence = 4
 	// FewestBorrowedWords is how many words must follow the short text before they can be called a piece of the long one.
@@ -57,6 +59,8 @@ const (
 const (
 	// FewestMessages tells a log of a link from a few messages that someone pasted into a note.
 	FewestMessages = 6
+	// ShortLog is the longest log that is believed without a rhythm, since it has had no time to show one.
+	ShortLog = 6 * time.Minute
 	// FewestSteps is how many equal steps make a counter, or link tests, steady.
 	FewestSteps = 3
 	// SteadyShare is the share of a counter's steps that must be equal. Times and random numbers have far fewer.

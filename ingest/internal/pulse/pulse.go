@@ -112,8 +112,10 @@ func (l *Log) Finish(src *wea.Source, instant func(time.Time) time.Time, prompts
 				run.To, run.Count = b.To, run.Count+b.count
 				continue
 			}
-			// A timer that had yet to beat may not have been running.
-			hole.Lost = hole.Lost && 2*bursts[i-1].To.Sub(bursts[0].From) >= rhythm
+			if 2*bursts[i-1].To.Sub(bursts[0].From) < rhythm {
+				// A timer that had yet to beat may not have been running, and the log idle until its next line.
+				hole.Lost, hole.To = false, hole.To.Add(-stall)
+			}
 			holes = append(holes, hole)
 		}
 		signs = append(signs, wea.Sign{Ref: wea.Ref{Source: src, Line: b.firstLine}, Span: b.Span, Kind: wea.Lines, Count: b.count, Rhythm: rhythm})

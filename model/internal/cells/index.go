@@ -9,6 +9,7 @@ import (
 	"auditor/model/internal/compare"
 	"auditor/model/internal/geo"
 	"auditor/model/internal/rank"
+	"auditor/model/internal/reference"
 	"auditor/model/internal/set"
 	"auditor/model/internal/trace"
 	"auditor/model/wea"
@@ -23,7 +24,9 @@ type Index struct {
 	byCounty map[string][]int32
 	// nearLine are the sites that may lie in another county than their own.
 	nearLine []*wea.Site
-	grid     geo.Grid
+	// byStation holds the tracking areas of each base station. It is filled when first needed.
+	byStation map[place][]uint32
+	grid      geo.Grid
 }
 
 // NewIndex gives nil where the inventory is nil, or has no cell of the networks that the messages name.
@@ -171,3 +174,22 @@ func (s *Index) Number(c wea.Cell) (int32, bool) {
 
 // InArea lists the sites of a tracking or location area.
 func (s *Index) InArea(a wea.TrackingArea) []int32 { return s.byArea[areaPlace(a.Radio, a.Code)] }
+
+// Routes reports whether the core network passes a message to a site's base station. It says yes where the inventory
+// cannot tell, as when it knows none of the message's tracking areas.
+func (s *Index) Routes(m *wea.PDU, site *wea.Site) bool {
+	if routed, _ := reference.Routes(m, site.Cell, []uint32{site.Area}); routed || len(m.Lists().Stations()) > 0 {
+		return routed
+	}
+	if site.Area == 0 || !slices.ContainsFunc(m.Lists().Routing, func(a wea.TrackingArea) bool { return a.Radio == site.Cell.Radio && len(s.InArea(a)) > 0 }) {
+		return true
+	}
+	if s.byStation == nil {
+		s.byStation = map[place][]uint32{}
+		for _, other := range s.all {
+			s.byStation[stationPlace(other.Cell)] = set.Add(s.byStation[stationPlace(other.Cell)], other.Area)
+		}
+	}
+	routed, _ := reference.Routes(m, site.Cell, s.byStation[stationPlace(site.Cell)])
+	return routed
+}

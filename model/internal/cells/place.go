@@ -29,3 +29,14 @@ func (p place) anyLAC() place { return p &^ (0xffff << lacShift) }
 
 // Compare orders cells by radio, then by identity.
 func Compare(a, b wea.Cell) int { return cmp.Compare(cellPlace(a), cellPlace(b)) }
+
+// Station is the part of a cell's identity that names its base station, where that has the usual size: 20 bits of an
+// eNB, and 24 of a gNB.
+func Station(c wea.Cell) uint64 {
+	if c.Radio == wea.NR {
+		return c.ID >> 12
+	}
+	return c.ID >> 8
+}
+
+func stationPlace(c wea.Cell) place { return cellPlace(wea.Cell{Radio: c.Radio, ID: Station(c)}) }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"auditor/internal/tuning"
+	"auditor/model/internal/set"
 	"auditor/model/internal/trace"
 	"auditor/model/wea"
 )
@@ -16,6 +17,8 @@ type Target struct {
 	// whole holds, by node, the messages that name no cell and no area; vague those whose area cannot be read.
 	whole, vague map[string][]*trace.Sent
 	byNode       map[string][]*trace.Sent
+	// byStation holds the messages that name base stations and no cells.
+	byStation []*trace.Sent
 }
 
 // NewTarget indexes messages, which must be in order of time.
@@ -36,10 +39,15 @@ func NewTarget(messages []*trace.Sent, inventory *Index) *Target {
 		for _, c := range m.Cells {
 			t.places[cellPlace(c)], areas = append(t.places[cellPlace(c)], m), t.routed
 		}
+		if len(m.Cells) == 0 && len(m.Lists().Stations()) > 0 {
+			areas = t.routed
+		}
 		for _, a := range trace.AreasOf(m.PDU) {
 			areas[areaPlace(a.Radio, a.Code)] = append(areas[areaPlace(a.Radio, a.Code)], m)
 		}
 		switch {
+		case len(m.Cells) == 0 && len(m.Lists().Stations()) > 0:
+			t.byStation = append(t.byStation, m)
 		case m.Lacks(wea.FieldArea):
 			t.whole[m.To] = append(t.whole[m.To], m)
 		case len(m.Cells) == 0 && (len(trace.AreasOf(m.PDU)) == 0 || len(m.Lists().Emergency) > 0):
@@ -52,6 +60,11 @@ func NewTarget(messages []*trace.Sent, inventory *Index) *Target {
 // Reaching lists the messages that certainly are for a cell, which lies in one of the areas and behind the node.
 func (t *Target) Reaching(c wea.Cell, areas []wea.TrackingArea, node string) []*trace.Sent {
 	found := slices.Concat(t.places[cellPlace(c)], t.whole[node])
+	for _, m := range t.byStation {
+		if isFor(m, c) {
+			found = append(found, m)
+		}
+	}
 	if c.LAC != 0 {
 		found = slices.Concat(found, t.places[cellPlace(c).anyLAC()], t.places[areaPlace(c.Radio, uint32(c.LAC))])
 	}
@@ -77,11 +90,17 @@ func (t *Target) MayReach(c wea.Cell, areas []wea.TrackingArea, node string) []*
 		return found
 	}
 	for _, m := range t.byNode[node] {
-		if len(m.Cells) == 0 && (len(areas) == 0 || overlap(areas, trace.AreasOf(m.PDU))) {
+		if len(m.Cells) == 0 && isFor(m, c) && (len(areas) == 0 || overlap(areas, trace.AreasOf(m.PDU))) {
 			found = append(found, m)
 		}
 	}
 	return found
+}
+
+// isFor reports whether a message names no base station, or that of the cell.
+func isFor(m *trace.Sent, c wea.Cell) bool {
+	stations := m.Lists().Stations()
+	return len(stations) == 0 || slices.ContainsFunc(stations, func(s wea.BaseStation) bool { return s.Owns(c) })
 }
 
 // At lists the messages sent to a node.
@@ -93,11 +112,38 @@ func overlap(a, b []wea.TrackingArea) bool {
 	})
 }
 
-// CellsIn lists the cells of a restart or failure indication that had been sent one of the target's messages.
+// CellsIn lists the cells of a restart or failure indication that had been sent one of the target's messages. A BSC may
+// name them by their location areas.
 func (t *Target) CellsIn(report *wea.PWS) []wea.Cell {
-	return slices.DeleteFunc(slices.Clone(report.Cells), func(c wea.Cell) bool {
+	named := slices.Clone(report.Cells)
+	for _, w := range t.byNode[report.From] {
+		for _, c := range w.Cells {
+			if c.LAC != 0 && slices.ContainsFunc(report.Lists().Tracking, func(a wea.TrackingArea) bool { return a.Code == uint32(c.LAC) }) {
+				named = set.Add(named, c)
+			}
+		}
+	}
+	return slices.DeleteFunc(named, func(c wea.Cell) bool {
 		return !slices.ContainsFunc(t.Reaching(c, report.Lists().Routing, report.From), func(w *trace.Sent) bool {
-			return w.Time.Before(report.Time) && !w.Refused() && (w.Radio == c.Radio || w.Radio == 0)
+			return preceded(w, report) && (w.Radio == c.Radio || w.Radio == 0)
 		})
+	})
+}
+
+// preceded reports whether a node had taken a write before a report that is about its type of message (TS 23.041 9.3.27).
+func preceded(w *trace.Sent, report *wea.PWS) bool {
+	return w.Time.Before(report.Time) && !w.Refused() && w.Has(wea.FieldEmergency) == report.Has(wea.FieldEmergency)
+}
+
+// Unlisted lists the writes that a report concerns where their cells cannot be named: it is for all of its node, or for
+// location areas in which a write listed no cell.
+func Unlisted(t *Target, report *wea.PWS) []*trace.Sent {
+	if len(report.Cells) > 0 || report.Unrecorded&wea.FieldArea != 0 {
+		return nil
+	}
+	areas := report.Lists().Tracking
+	return set.Where(t.byNode[report.From], func(w *trace.Sent) bool {
+		inAreas := len(w.Cells) == 0 && (w.Lacks(wea.FieldArea) || overlap(areas, trace.AreasOf(w.PDU)))
+		return preceded(w, report) && (len(areas) == 0 || inAreas)
 	})
 }

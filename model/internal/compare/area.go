@@ -3,6 +3,7 @@ package compare
 import (
 	"slices"
 
+	"auditor/internal/tuning"
 	"auditor/model/internal/geo"
 	"auditor/model/wea"
 )
@@ -40,3 +41,18 @@ func InState(county, state string) bool {
 
 // Lacking lists the wanted shapes that are not among those got, as a gateway prints them.
 func Lacking(want, got []wea.Shape) []wea.Shape { return geo.Lacking(want, got, asText) }
+
+// Within reports whether a county is, or lies in, the county, state or country of a code.
+func Within(county, code string) bool {
+	return county == code || code == wea.Nationwide || InState(county, code)
+}
+
+// MayOverlap reports whether any shape of one list has a point in a shape of the other, or is that shape.
+func MayOverlap(a, b []wea.Shape) bool {
+	reaches := func(from, into []wea.Shape) bool {
+		return slices.ContainsFunc(from, func(s wea.Shape) bool {
+			return slices.ContainsFunc(s.Points, func(p wea.Point) bool { return geo.Outside(into, p) < s.Radius-tuning.SurveyError })
+		})
+	}
+	return len(Lacking(a, b)) < len(a) || reaches(a, b) || reaches(b, a)
+}

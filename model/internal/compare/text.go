@@ -6,7 +6,10 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 
 	"auditor/internal/tuning"
 	"auditor/model/internal/rank"
@@ -31,11 +34,12 @@ var plain = map[rune]rune{
 	'É': 'E', 'Ç': 'C', 'Ä': 'A', 'Ö': 'O', 'Ñ': 'N', 'Ü': 'U', 'Å': 'A', 'Ø': 'O', '¿': '?', '¡': '!',
 }
 
-// Text compares two texts whose white space is collapsed.
+// Text compares two texts whose white space is collapsed, in Unicode's composed form.
 func Text(want, sent string) TextMatch {
 	if want == sent {
 		return TextMatch{Same: true}
 	}
+	want, sent = norm.NFC.String(want), norm.NFC.String(sent)
 	// readings are the ways to have read the sent text so far: a replaced character makes more than one.
 	type reading struct {
 		at         int
@@ -58,7 +62,7 @@ func Text(want, sent string) TextMatch {
 			s, size := utf8.DecodeRuneInString(sent[r.at:])
 			switch {
 			case !wea.InGSMAlphabet(w):
-				for range tuning.LongestStandIn + 1 {
+				for range longestStandIn(w) + 1 {
 					add(r)
 					_, size = utf8.DecodeRuneInString(sent[r.at:])
 					r.at += size
@@ -87,6 +91,17 @@ func Text(want, sent string) TextMatch {
 	}
 	return TextMatch{Same: true, LostAccent: best.lostAccent, Added: strings.TrimSpace(sent[best.at:])}
 }
+
+// longestStandIn is the most characters that may go out for one that the GSM alphabet lacks. A symbol may be spelled out.
+func longestStandIn(r rune) int {
+	if unicode.IsSymbol(r) || unicode.IsNumber(r) {
+		return tuning.LongestSpelling
+	}
+	return tuning.LongestStandIn
+}
+
+// Length counts a text's characters in Unicode's composed form.
+func Length(text string) int { return utf8.RuneCountInString(norm.NFC.String(text)) }
 
 // MostlyFrom reports whether a text has several words, most of which are the source's.
 func MostlyFrom(text, source string) bool {

@@ -107,7 +107,7 @@ func (a *writeAdopter) adopt(b *burst) {
 // deliveryFor finds a recent alert that has this serial number with another text, or this class and area in the other
 // language, or else begins one.
 func (a *writeAdopter) deliveryFor(w *wea.PWS) *trace.Delivery {
-	language := w.ID.Language()
+	language := cmp.Or(w.Warning.Language, w.ID.Language())
 	for _, l := range a.recent {
 		if d := l.In(language); d != nil && d.Transmissions[0].Key == w.Key && !slices.Contains(d.Radios(), w.Radio) {
 			return d
@@ -115,7 +115,7 @@ func (a *writeAdopter) deliveryFor(w *wea.PWS) *trace.Delivery {
 	}
 	if i := likeliest(a.recent, w.Time, func(l *trace.Lifecycle) bool {
 		other := l.Deliveries[0].Transmissions[0].First
-		return l.In(language) == nil && other.ID.In(language) == w.ID && compare.CodedAs(other.Warning.Coordinates, w.Warning.Coordinates)
+		return l.In(language) == nil && other.ID != w.ID && other.ID.In(wea.English) == w.ID.In(wea.English) && compare.CodedAs(other.Warning.Coordinates, w.Warning.Coordinates)
 	}); i >= 0 {
 		return trace.AddDelivery(a.recent[i], language, nil)
 	}

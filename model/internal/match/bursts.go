@@ -47,6 +47,7 @@ func (r *matcher) findBursts() ([]*burst, func(*burst) time.Time) {
 	var downstream []*wea.PWS
 	for i := range r.Evidence.PWS {
 		switch m := &r.Evidence.PWS[i]; {
+		case m.Has(wea.FieldRedirected):
 		case m.Kind == wea.Stop && m.Protocol.FromCBC():
 			stops[m.Key] = append(stops[m.Key], m.Time)
 		case m.Warning == nil || m.Has(wea.FieldTest) || m.ID == wea.IDGeofence:

@@ -32,7 +32,11 @@ func (r *matcher) followWrites() {
 		}
 	}
 	for i := range r.Evidence.PWS {
-		switch m := &r.Evidence.PWS[i]; m.Kind {
+		m := &r.Evidence.PWS[i]
+		if m.Has(wea.FieldRedirected) {
+			continue // the AMF that it was sent on to has it too
+		}
+		switch m.Kind {
 		case wea.Write:
 			f.write(m, writes[m])
 		case wea.Stop:

@@ -123,10 +123,17 @@ func (s slot) compare(x *trace.Exchange) (diff pairing.Diff) {
 	if s.Order.Texts != (trace.Texts{}) && len(x.Texts()) > 0 && !slices.ContainsFunc(x.Texts(), fits) {
 		diff |= pairing.Text
 	}
-	if diff.Count() < 3 && !compare.SameArea(s.Order.Areas, s.shapes, x.Info.Areas, x.Shapes) {
+	if diff.Count() < 3 && !compare.SameArea(s.Order.Areas, s.shapes, x.Info.Areas, x.Shapes) && !s.isPartOfTest(x) {
 		diff |= pairing.Area
 	}
 	return diff
+}
+
+// isPartOfTest reports whether a request is for some of a monthly test's counties. A carrier may spread it over the day.
+func (s slot) isPartOfTest(x *trace.Exchange) bool {
+	return s.Alert.IsMonthlyTest() && !slices.ContainsFunc(wea.Counties(x.Info.Areas), func(county string) bool {
+		return !slices.ContainsFunc(wea.Counties(s.Order.Areas), func(code string) bool { return compare.Within(county, code) })
+	})
 }
 
 // hint prefers the alert whose expiry the schedule fits, whose counties these are, and whose text is nearest.

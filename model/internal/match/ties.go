@@ -16,9 +16,19 @@ func (r *matcher) tieSites() {
 	// A write that a look-alike's request fitted too may be another site's, so it ties only those that nothing surer does.
 	r.tieCBCs(trace.Exact, sight.Relation{})
 	r.tieCBCs(trace.Ordered, r.View.Ties.Addresses.Clone())
+	r.tieByAddress()
 	for _, l := range r.Lifecycles {
 		if l.Receipt == nil && !l.Class().IsCarriers() && r.isStrangers(l) {
 			r.View.Ties.Strangers = append(r.View.Ties.Strangers, l.First.Time)
+		}
+	}
+}
+
+// tieByAddress ties a CBC that has one address on both of its links, though it may never have written.
+func (r *matcher) tieByAddress() {
+	for _, s := range r.View.Flows() {
+		if cbc := r.Log.CBCAt(s.Sender); s.Link.FromCBC() && cbc != "" {
+			r.View.Ties.Addresses.Tie(cbc, s.Sender)
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"time"
 
 	"auditor/internal/tuning"
 	"auditor/model/internal/rank"
@@ -41,13 +42,34 @@ func (l *Log) foldCBEM(sightings []*wea.CBEM) {
 		if !trace.IsAnswer(m.Type) {
 			continue
 		}
-		if x := answeredExchange(byNumber[m.Referenced], m); x != nil {
+		x := answeredExchange(byNumber[m.Referenced], m)
+		if x == nil && m.Referenced == "" {
+			x = l.waitingAt(m)
+		}
+		if x != nil {
 			x.Replies = append(x.Replies, m)
 			if m.From != "" && !trace.IsControl(x) {
 				l.cbcAt[m.From] = m.Sender
 			}
 		}
 	}
+	for _, x := range l.Exchanges {
+		x.Invalid = append(x.Invalid, rightlyRejected(x)...)
+	}
+}
+
+// waitingAt is the unanswered exchange just before an answer that names none, or nil.
+func (l *Log) waitingAt(reply *wea.CBEM) *trace.Exchange {
+	first, _ := slices.BinarySearchFunc(l.Exchanges, reply.Time.Add(-tuning.Prompt), func(x *trace.Exchange, t time.Time) int { return x.Time.Compare(t) })
+	for _, x := range l.Exchanges[first:] {
+		if x.Time.After(reply.Time) {
+			break
+		}
+		if len(x.Replies) == 0 && x.Source == reply.Source {
+			return x
+		}
+	}
+	return nil
 }
 
 func sameCBEM(a, b *wea.CBEM) bool {

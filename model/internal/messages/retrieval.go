@@ -3,13 +3,15 @@ package messages
 import (
 	"net/url"
 	"strings"
+	"time"
 
 	"auditor/internal/tuning"
 	"auditor/model/internal/trace"
 	"auditor/model/wea"
 )
 
-// tieRetrievals ties each GET to the alert whose note holds its URI, and each answer to its GET.
+// tieRetrievals ties each GET to the alert whose note holds its URI, or whose GET was just redirected, and each
+// answer to its GET.
 func tieRetrievals(receipts []*trace.Receipt, supplements []*wea.Supplement) {
 	byTarget, byNumber := map[string][]*trace.Receipt{}, map[string][]*trace.Receipt{}
 	for _, m := range receipts {
@@ -18,7 +20,8 @@ func tieRetrievals(receipts []*trace.Receipt, supplements []*wea.Supplement) {
 			byTarget[target(uri)], byNumber[m.Number] = append(byTarget[target(uri)], m), append(byNumber[m.Number], m)
 		}
 	}
-	var waiting *trace.Receipt
+	var waiting, redirected *trace.Receipt
+	var redirectedAt time.Time
 	for _, s := range supplements {
 		m := latestBefore(byTarget[target(s.URI)], s)
 		if s.URI == "" {
@@ -27,8 +30,15 @@ func tieRetrievals(receipts []*trace.Receipt, supplements []*wea.Supplement) {
 				m = waiting
 			}
 		}
+		if m == nil && !s.Answer && redirected != nil && s.Time.Sub(redirectedAt) <= tuning.Prompt {
+			m, redirected = redirected, nil
+			byTarget[target(s.URI)] = append(byTarget[target(s.URI)], m)
+		}
 		if m == nil {
 			continue
+		}
+		if s.Answer && s.Status/100 == 3 {
+			redirected, redirectedAt = m, s.Time
 		}
 		if m.Retrieval.Messages = append(m.Retrieval.Messages, s); !s.Answer {
 			waiting = m
@@ -55,3 +65,16 @@ func latestBefore(receipts []*trace.Receipt, s *wea.Supplement) *trace.Receipt {
 	}
 	return latest
 }
+
+// SupplementLacks names the required elements that a retrieved document does not have (ATIS-0700012 6.1).
+func SupplementLacks(s *wea.Supplement) (names []string) {
+	for i, value := range []string{s.Number, s.Language, s.Length} {
+		if value == "" && s.Text != "" && strings.HasPrefix(s.XML, "<") {
+			names = append(names, []string{"message number", "language", "length"}[i])
+		}
+	}
+	return names
+}
+
+// Lacks is SupplementLacks.
+func (*Log) Lacks(s *wea.Supplement) []string { return SupplementLacks(s) }

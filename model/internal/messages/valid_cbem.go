@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"auditor/model/internal/trace"
 	"auditor/model/wea"
 )
 
@@ -52,8 +53,7 @@ func (f *faults) messageInfo(info *wea.MessageInfo) {
 	f.oneOf("CBEM_data_coding_scheme", info.Coding,
 		wea.CodingGSM7, "Class_0_GSM_7_Bit_Coding", "Class_0_UCS2_character_set", "Class_1_UCS2_character_set", "Binary")
 	if info.Coding == wea.CodingGSM7 {
-		f.oneOf("CBEM_language", info.Language, "English", "Spanish", "French", "German", "Italian", "Dutch", "Swedish", "Danish",
-			"Portuguese", "Finnish", "Norwegian", "Greek", "Turkish", "Hungarian", "Polish", "Czech", "Hebrew", "Arabic", "Russian", "Icelandic")
+		f.check("CBEM_language", info.Language, wea.LanguageNamed(info.Language) != "", "one of its values")
 	}
 	f.need("CBEM_CBS_broadcast_text", strings.Join(info.Texts, ""))
 	f.need("CBEM_repetition_period", info.Period)
@@ -67,12 +67,18 @@ func (f *faults) messageInfo(info *wea.MessageInfo) {
 }
 
 func (f *faults) geotargeting(areas []wea.Area) {
-	if !slices.ContainsFunc(areas, func(a wea.Area) bool { return len(a.Geocodes)+len(a.Polygons)+len(a.Circles)+len(a.GNIS) > 0 }) {
+	if !slices.ContainsFunc(areas, func(a wea.Area) bool { return !namesNoPlace(a) }) {
 		f.addf("CBEM_CBS_Geotargeting_Info is missing or empty")
 	}
 	for _, a := range areas {
 		if len(a.Geocodes) > 0 {
 			f.oneOf("CBEM_geocode_type", a.Geocodes[0].Type, wea.GeocodeSAME, wea.GeocodeFIPS, wea.GeocodeZIP, wea.GeocodeAreaID)
+		}
+		for _, g := range a.Geocodes {
+			if n := geocodeDigits[g.Type]; n > 0 && (len(g.Value) != n || strings.Trim(g.Value, "0123456789") != "") {
+				f.addf("CBEM_geocode is %q, not the %d digits of a %s code", g.Value, n, g.Type)
+				break
+			}
 		}
 	}
 	shapes, err := wea.Shapes(areas)
@@ -84,4 +90,28 @@ func (f *faults) geotargeting(areas []wea.Area) {
 			f.addf("a CBEM_polygon does not end where it begins")
 		}
 	}
+}
+
+var geocodeDigits = map[string]int{wea.GeocodeSAME: 6, wea.GeocodeFIPS: 5, wea.GeocodeZIP: 5}
+
+// validateAnswer follows Tables 12 and 13 of ATIS-0700008, for an Ack or Error of an exchange.
+func validateAnswer(m *wea.CBEM, to *trace.Exchange) []string {
+	var f faults
+	f.need("CBEM_protocol_version", m.Version)
+	f.need("CBEM_sender_id", m.Sender)
+	f.need("CBEM_message_number", m.Number)
+	if to.Number != "" {
+		f.need("CBEM_referenced_message_number", m.Referenced)
+	}
+	if m.Type == wea.TypeError {
+		f.need("CBEM_response_code", strings.Join(m.ResponseCodes, ""))
+	}
+	for _, code := range m.ResponseCodes {
+		// Later editions may have added to Table 5, which ends at 107.
+		n, err := strconv.Atoi(code)
+		f.check("CBEM_response_code", code, err == nil && n/100 == 1, "a code of Table 5")
+	}
+	return slices.DeleteFunc(f, func(fault string) bool {
+		return slices.ContainsFunc(m.Unrecorded, func(element string) bool { return strings.HasPrefix(fault, element+" ") })
+	})
 }

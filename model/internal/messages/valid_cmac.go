@@ -73,7 +73,7 @@ func (f *faults) alertInfo(m *wea.CMAC) {
 }
 
 func (f *faults) alertTexts(m *wea.CMAC) {
-	if !slices.ContainsFunc(m.Info.Texts, func(t wea.AlertText) bool { return t.Language == wea.English.Name() }) {
+	if !slices.ContainsFunc(m.Info.Texts, func(t wea.AlertText) bool { return wea.LanguageNamed(t.Language) == wea.English }) {
 		f.addf("there is no English text")
 	}
 	for _, t := range m.Info.Texts {

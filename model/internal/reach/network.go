@@ -130,3 +130,11 @@ func (n *Network) nameAreas(m *wea.PDU) {
 		}
 	}
 }
+
+// Concerns reports whether a report about no listed cells bears on one of a target's writes.
+func (*Network) Concerns(t *cells.Target, report *wea.PWS) bool {
+	return len(cells.Unlisted(t, report)) > 0
+}
+
+// Station is the part of a cell's identity that most often names its base station.
+func (*Network) Station(c wea.Cell) uint64 { return cells.Station(c) }

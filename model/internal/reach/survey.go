@@ -53,17 +53,45 @@ func (s *survey) eachKnown(list []wea.Cell, visit func(*surveyed)) {
 	}
 }
 
-// targets visits the sites that a write names, by cell or by area.
+// targets visits the sites that a write names, by cell, area or base station, and that the core network routes it to.
 func (s *survey) targets(w *trace.Sent, visit func(*surveyed)) {
-	s.each(w.Cells, visit)
-	if len(w.Cells) > 0 {
-		return
-	}
-	for _, a := range trace.AreasOf(w.PDU) {
-		for _, site := range s.Cells.InArea(a) {
+	sites := s.Cells.Sites()
+	routed := func(site int32) {
+		if s.Cells.Routes(w.PDU, sites[site]) {
 			visit(s.at(site))
 		}
 	}
+	for _, c := range w.Cells {
+		if site, ok := s.Cells.Number(c); ok {
+			routed(site)
+		}
+	}
+	switch areas := trace.AreasOf(w.PDU); {
+	case len(w.Cells) > 0:
+	case len(areas) > 0:
+		for _, a := range areas {
+			for _, site := range s.Cells.InArea(a) {
+				routed(site)
+			}
+		}
+	case len(w.Lists().Stations()) > 0:
+		for site := range sites {
+			routed(int32(site))
+		}
+	}
+}
+
+// namesNoCells reports whether the cells that a write is for cannot be told from it. The inventory has no tracking
+// areas for LTE cells behind a 5G core.
+func namesNoCells(w *wea.PDU) bool {
+	if len(w.Cells) > 0 {
+		return false
+	}
+	areas := trace.AreasOf(w)
+	if len(areas) == 0 {
+		return len(w.Lists().Stations()) == 0
+	}
+	return len(w.Lists().Emergency) > 0 || w.Radio == wea.LTE && areas[0].Radio == wea.NR
 }
 
 func (s *survey) run(d *trace.Delivery) {
@@ -122,7 +150,7 @@ func (s *survey) markWrites(t *trace.Transmission) {
 			continue
 		}
 		last = p.PDU
-		if len(p.Cells) == 0 && (len(trace.AreasOf(p.PDU)) == 0 || len(p.Lists().Emergency) > 0) {
+		if namesNoCells(p.PDU) {
 			for radio := wea.GSM; radio <= wea.NR; radio++ {
 				s.anywhere[radio] = s.anywhere[radio] || p.Radio == radio || p.Radio == 0
 			}

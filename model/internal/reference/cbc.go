@@ -34,7 +34,8 @@ func instructAcross(d *trace.Delivery, form trace.Form) *trace.Instruction {
 	}
 }
 
-// Instructions lists what the CBC should write for a delivery. The same text asked of several CBCs is one instruction.
+// Instructions lists what the CBC should write for a delivery. The same text asked of several CBCs is one instruction,
+// and for several areas, as of a monthly test that is spread over the day, one for each.
 func Instructions(d *trace.Delivery) []*trace.Instruction {
 	var list []*trace.Instruction
 	has := func(form trace.Form, accepted bool) bool {
@@ -43,8 +44,11 @@ func Instructions(d *trace.Delivery) []*trace.Instruction {
 		})
 	}
 	for _, x := range d.Requests {
-		if x.Duplicates != nil || !has(x.Form, true) {
-			list = slices.DeleteFunc(list, func(in *trace.Instruction) bool { return in.Form == x.Form && in.Request.Rejected() })
+		elsewhere := !slices.ContainsFunc(list, func(in *trace.Instruction) bool { return !trace.Apart(in.Request, x) })
+		if x.Duplicates != nil || elsewhere || !has(x.Form, true) {
+			list = slices.DeleteFunc(list, func(in *trace.Instruction) bool {
+				return in.Form == x.Form && in.Request.Rejected() && !trace.Apart(in.Request, x)
+			})
 			list = append(list, Instruct(x))
 		}
 	}

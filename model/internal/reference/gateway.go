@@ -4,6 +4,7 @@ package reference
 import (
 	"slices"
 
+	"auditor/internal/carriage"
 	"auditor/model/internal/compare"
 	"auditor/model/internal/messages"
 	"auditor/model/internal/trace"
@@ -84,12 +85,14 @@ func (g *gateway) begin(m *trace.Receipt) *trace.Lifecycle {
 	}
 	alert.Expires, _ = wea.ParseDateTime(m.Info.Expires)
 	order := func(language wea.Language, texts trace.Texts) *trace.Order {
-		o := &trace.Order{ID: messages.ClassOf(m.CMAC).In(language), Texts: texts, Areas: geotargets(m.CMAC), Ready: &m.Record}
+		o := &trace.Order{ID: identifier(m.CMAC, language), Texts: texts, Areas: geotargets(m.CMAC), Ready: &m.Record}
 		switch {
 		case m.Rejected():
 			o.Excuse = "the gateway rejected the alert"
 		case !trace.Binding(m):
 			o.Excuse = "the alert was invalid"
+		case language != wea.English && language != wea.Spanish: // 4.1(7)
+			o.Excuse = "only English and Spanish are owed"
 		case !alert.Expires.IsZero() && !m.Time.Before(alert.Expires): // 5.3(4)
 			o.Excuse = "the alert had expired"
 		}
@@ -106,6 +109,19 @@ func (g *gateway) begin(m *trace.Receipt) *trace.Lifecycle {
 		g.retrieve(m, order(wea.Spanish, trace.Texts{}))
 	}
 	return alert
+}
+
+// identifier gives every language but English the second identifier of the alert's class (8.5.2.1).
+func identifier(m *wea.CMAC, language wea.Language) wea.MessageID {
+	if language == wea.English {
+		return messages.ClassOf(m)
+	}
+	return messages.ClassOf(m).In(wea.Spanish)
+}
+
+// usable reports whether a retrieved text has every element, and is no longer than it may be (ATIS-0700012 4.1, 6.1).
+func usable(s *wea.Supplement) bool {
+	return len(messages.SupplementLacks(s)) == 0 && compare.Length(s.Text) <= carriage.SupplementLimit
 }
 
 // retrieve completes the Spanish order of a CMAC 1.0 alert (ATIS-0700012 Annex B, steps 11 to 18).
@@ -130,6 +146,8 @@ func (g *gateway) retrieve(m *trace.Receipt, spanish *trace.Order) {
 		spanish.Excuse = "the retrieval did not succeed"
 	case answer != nil && answer.Number != "" && answer.Number != m.Number: // ATIS-0700012 4
 		spanish.Excuse = "the retrieved text was another alert's"
+	case answer != nil && answer.Text != "" && !usable(answer): // ATIS-0700012 Annex B, step 17
+		spanish.Excuse = "the retrieved text was not valid"
 	}
 }
 

@@ -19,7 +19,8 @@ const (
 )
 
 // Owed is the CBEM that a correct gateway would have sent, in order, each at the moment that it fell due. A Spanish
-// text that was never retrieved is unknown, so its request is left out.
+// text that was never retrieved is unknown, so its request is left out. So are those of an alert whose special
+// handling is not known, since no identifier is.
 func Owed(alerts []*trace.Lifecycle, holds Holds) []*wea.CBEM {
 	var requests, cancels []*wea.CBEM
 	target := map[*wea.CBEM]*wea.CBEM{}
@@ -27,7 +28,7 @@ func Owed(alerts []*trace.Lifecycle, holds Holds) []*wea.CBEM {
 		due, sendable := holds.releaseOf(trace.Later(d.Order.Ready.Time, d.Alert.Receipt.Taken().Time))
 		ending := d.Alert.Ending
 		overtaken := ending != nil && !ending.Time.After(due) || !d.Alert.Expires.IsZero() && !due.Before(d.Alert.Expires)
-		if !d.Owed() || !sendable || overtaken || d.Order.Texts == (trace.Texts{}) {
+		if !d.Owed() || !sendable || overtaken || d.Order.Texts == (trace.Texts{}) || d.Order.ID == 0 {
 			continue
 		}
 		for _, form := range trace.Forms(d.Order.Texts) {

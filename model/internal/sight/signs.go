@@ -25,7 +25,12 @@ func (m *Map) readSigns(signs []wea.Sign) {
 		case p == nil:
 		case sign.Kind == wea.Lines && sign.Rhythm > 0:
 			p.series.throughout = p.series.throughout.Or(Answer{Grade: Recording, why: "kept the usual rhythm of its lines then"})
+		case sign.Kind == wea.Lines && isShortAndBusy(sign):
+			for _, link := range p.links {
+				p.series.prove(link, sign.Span, sign.Ref, "has lines throughout its few minutes")
+			}
 		case sign.Kind == wea.Flow:
+			m.flows = append(m.flows, sign)
 			p.series.flows[sign.Link], p.series.heard[onLink{sign.Link, sign.Sender}] = true, true
 			if sign.Rhythm > 0 {
 				p.series.beats[onLink{sign.Link, sign.Sender}], p.series.beats[onLink{sign.Link, sign.Receiver}] = nil, nil
@@ -47,6 +52,12 @@ func (m *Map) readSigns(signs []wea.Sign) {
 			}
 		}
 	}
+}
+
+// isShortAndBusy reports whether a log is too short to have a rhythm, and has a line a minute or more.
+func isShortAndBusy(lines wea.Sign) bool {
+	length := lines.To.Sub(lines.From)
+	return length <= tuning.ShortLog && lines.Count >= max(tuning.FewestMessages, int(length/tuning.Patience))
 }
 
 type seriesLink struct {

@@ -70,8 +70,9 @@ type Ties struct {
 // Nodes is who the evidence shows on each link.
 type Nodes struct {
 	// Senders are the CBEM sender IDs from which a CBC accepted alerts.
-	Senders  []string
-	lastSent map[string]time.Time // by CBEM sender ID
+	Senders []string
+	// lastSent is by CBEM sender ID, and lastAnswer by CMAC gateway ID.
+	lastSent, lastAnswer map[string]time.Time
 	// peers are the nodes that each link's CBCs talk to, and cbcs the addresses of those CBCs.
 	peers, cbcs map[wea.Protocol][]string
 	// carried says that a link had a write or restart for a radio, and manyPeers that one file shows several of its nodes.
@@ -87,8 +88,11 @@ type linkRadio struct {
 // FindNodes lists the nodes that sent messages, and those that only kept an association alive.
 func FindNodes(ev *wea.Evidence, log *messages.Log, policy *wea.Policy) *Nodes {
 	n := &Nodes{
-		lastSent: map[string]time.Time{}, peers: map[wea.Protocol][]string{}, cbcs: map[wea.Protocol][]string{},
+		lastSent: map[string]time.Time{}, lastAnswer: map[string]time.Time{}, peers: map[wea.Protocol][]string{}, cbcs: map[wea.Protocol][]string{},
 		carried: map[linkRadio]bool{}, manyPeers: map[wea.Protocol]bool{},
+	}
+	for _, m := range ev.CMAC {
+		n.lastAnswer[m.GatewayID] = m.Time
 	}
 	for _, m := range ev.CBEM {
 		n.lastSent[m.Sender] = m.Time

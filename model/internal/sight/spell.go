@@ -180,7 +180,7 @@ func (s *survey) bestSpell(p pair, own []int, from, floor int) *spell {
 	if last < len(own)-1 {
 		found.reach.To = s.samples[own[last+1]].Effect.Time
 	}
-	if !s.convinces(found, first == 0, last == len(own)-1) {
+	if !s.convinces(found, first == 0 && last == len(own)-1) {
 		return nil
 	}
 	return found
@@ -224,15 +224,16 @@ func telling(points []point) (n int) {
 	return n
 }
 
-// convinces reports whether a spell is more than a late message or a look-alike, and notes if it is a clock that is ahead.
-func (s *survey) convinces(found *spell, fromFirst, toLast bool) bool {
+// convinces reports whether a spell is more than one late alert or a look-alike, and notes if it is a clock that is
+// ahead. A whole spell holds every sample of its pair.
+func (s *survey) convinces(found *spell, whole bool) bool {
 	points := set.Where(found.points, func(p point) bool { return p.telling })
 	n, delay := len(points), points[0].delay
 	var causes wea.Span
 	for _, p := range points {
 		causes = causes.Including(p.cause.Time)
 	}
-	whole, spread := fromFirst && toLast, causes.To.Sub(causes.From)
+	spread := causes.To.Sub(causes.From)
 	if delay < 0 {
 		// An effect cannot precede its cause, so one is enough where nothing else can have caused it.
 		inView := slices.ContainsFunc(points, func(p point) bool { return s.samples[p.sample].InView })
@@ -241,5 +242,5 @@ func (s *survey) convinces(found *spell, fromFirst, toLast bool) bool {
 	// A node that stalls does not hold every one of many messages for the same time.
 	everyOne := whole && !slices.ContainsFunc(found.points, func(p point) bool { return p.delay <= tuning.Patience })
 	found.ahead = everyOne && spread > tuning.Patience && (likeZone(delay) || n >= tuning.ManyEffects)
-	return spread > tuning.BurstGap || n >= tuning.ManyEffects || n > 1 && (fromFirst || toLast)
+	return spread > tuning.BurstGap
 }

@@ -53,12 +53,15 @@ func (v *View) Sees(link wea.Protocol, span wea.Span, nodes ...string) bool {
 
 // OneSite reports whether the evidence shows no sign of a second gateway or CBC.
 func (v *View) OneSite() bool {
-	for _, cbcs := range v.cbcs {
-		if len(cbcs) > 1 {
-			return false
-		}
+	return len(v.log.Gateways) < 2 && len(v.Senders) < 2 && v.countCBCs() < 2
+}
+
+func (v *View) countCBCs() int {
+	n := len(v.Ties.Addresses.down)
+	for _, addresses := range v.cbcs {
+		n = max(n, len(addresses))
 	}
-	return len(v.log.Gateways) < 2 && len(v.Senders) < 2 && len(v.Ties.Addresses.down) < 2
+	return n
 }
 
 // SiteUnseen reports whether a site that the evidence lacks was at work near the span.
@@ -70,8 +73,20 @@ func (v *View) SiteUnseen(span wea.Span) bool {
 
 // SenderUnseen reports whether one of several gateways is out of sight in the span, and at work after it.
 func (v *View) SenderUnseen(span wea.Span) bool {
-	return len(v.Senders) > 1 && slices.ContainsFunc(v.Senders, func(sender string) bool {
-		return v.lastSent[sender].After(span.To) && !v.Stamped(wea.ProtocolCBEM, span, sender).Recorded() && !v.Stamped(wea.ProtocolCMAC, span, v.log.Gateways...).Recorded()
+	if len(v.Senders) < 2 && len(v.log.Gateways) < 2 {
+		return false
+	}
+	unseen := func(ids, senders []string) bool {
+		return !v.Stamped(wea.ProtocolCBEM, span, senders...).Recorded() && !v.Stamped(wea.ProtocolCMAC, span, ids...).Recorded()
+	}
+	return slices.ContainsFunc(v.Senders, func(sender string) bool {
+		return v.lastSent[sender].After(span.To) && unseen(v.log.Gateways, []string{sender})
+	}) || slices.ContainsFunc(v.log.Gateways, func(id string) bool {
+		senders, tied := v.Ties.Senders.Down(id)
+		if !tied {
+			senders = []string{id}
+		}
+		return v.lastAnswer[id].After(span.To) && unseen([]string{id}, senders)
 	})
 }
 
@@ -140,7 +155,7 @@ func (v *View) AskedByOthers(w *wea.PWS, span wea.Span) bool {
 		return true // nothing shows that the CBEM evidence is of this CBC at all
 	}
 	names, _ := v.Ties.Addresses.Up(w.From)
-	fewer := max(len(v.Senders), len(v.log.Gateways)) < len(v.cbcs[w.Protocol])
+	fewer := max(len(v.Senders), len(v.log.Gateways)) < v.countCBCs()
 	return slices.ContainsFunc(names, func(cbc string) bool {
 		continues, jumps := v.counting(wea.ProtocolCBEM, cbc, trace.Between(trace.Later(span.From, span.To.Add(-tuning.Prompt)), span.To))
 		return jumps || fewer && !continues

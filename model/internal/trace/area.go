@@ -31,7 +31,7 @@ func (d *Delivery) AreaChange() (c AreaChange) {
 			sent = append(sent, x.Info.Areas...)
 		}
 	}
-	if d.Order == nil || len(sent) == 0 || len(d.Order.Areas) == 0 {
+	if d.Order == nil || len(sent) == 0 || len(d.Order.Areas) == 0 || slices.Contains(wea.Counties(d.Order.Areas), wea.Nationwide) && d.Alert.IsMonthlyTest() {
 		return c
 	}
 	received := d.Alert.Receipt.Info.Areas
@@ -42,12 +42,12 @@ func (d *Delivery) AreaChange() (c AreaChange) {
 	}
 	c.LostGNIS, c.AddedGNIS = set.Without(gnis(received), gnis(sent)), set.Without(gnis(sent), gnis(received))
 
-	// The alert may list its counties twice, as FIPS and as SAME. Either list will do.
-	counties := wea.Counties(sent)
-	c.AddedCounties = set.Without(counties, wea.Counties(received))
-	c.LostCounties = set.Without(wea.Counties(d.Order.Areas), counties)
+	// The alert may list its counties twice, as FIPS and as SAME. Either list will do, unless SAME names parts of
+	// counties, which from 2.0 must be passed on (ATIS-0700010 5.3(9)a).
+	counties, owed := codes(sent, ""), codes(d.Order.Areas, "")
+	c.AddedCounties, c.LostCounties = set.Without(counties, codes(received, "")), set.Without(owed, counties)
 	for _, kind := range []string{wea.GeocodeFIPS, wea.GeocodeSAME} {
-		if list := countiesOfType(received, kind); len(list) > 0 && len(set.Without(list, counties)) == 0 {
+		if list := codes(received, kind); len(list) > 0 && len(set.Without(list, counties)) == 0 && slices.Equal(owed, wea.Counties(d.Order.Areas)) {
 			c.LostCounties = nil
 		}
 	}
@@ -61,15 +61,22 @@ func (d *Delivery) AreaChange() (c AreaChange) {
 	return c
 }
 
-func countiesOfType(areas []wea.Area, kind string) (counties []string) {
+// codes lists the counties that are given in one type of code, or with none in any. A SAME code for part of a county
+// keeps its first digit.
+func codes(areas []wea.Area, kind string) (list []string) {
 	for _, a := range areas {
 		for _, g := range a.Geocodes {
-			if county, ok := g.County(); ok && g.Type == kind {
-				counties = append(counties, county)
+			county, ok := g.County()
+			if ok && len(g.Value) > len(county) && g.Value[0] != '0' {
+				county = g.Value
+			}
+			if ok && (kind == "" || g.Type == kind) {
+				list = append(list, county)
 			}
 		}
 	}
-	return counties
+	slices.Sort(list)
+	return slices.Compact(list)
 }
 
 func gnis(areas []wea.Area) (codes []string) {
@@ -78,4 +85,15 @@ func gnis(areas []wea.Area) (codes []string) {
 	}
 	slices.Sort(codes)
 	return slices.Compact(codes)
+}
+
+// Apart reports whether two requests are for areas that are known to have no county and no shape in common.
+func Apart(a, b *Exchange) bool {
+	if len(a.Shapes) > 0 && len(b.Shapes) > 0 {
+		return !compare.MayOverlap(a.Shapes, b.Shapes)
+	}
+	first, second := wea.Counties(a.Areas()), wea.Counties(b.Areas())
+	return len(first) > 0 && len(second) > 0 && !slices.ContainsFunc(first, func(county string) bool {
+		return slices.ContainsFunc(second, func(other string) bool { return compare.Within(county, other) || compare.Within(other, county) })
+	})
 }

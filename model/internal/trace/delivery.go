@@ -23,7 +23,7 @@ type Delivery struct {
 	Cells *CellReport
 }
 
-// Other is the same alert's delivery in the other language, or nil.
+// Other is the same alert's delivery in English, or for English in the next language. It may be nil.
 func (d *Delivery) Other() *Delivery {
 	for _, other := range d.Alert.Deliveries {
 		if other != d {

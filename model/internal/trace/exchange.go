@@ -76,7 +76,7 @@ func (x *Exchange) Areas() []wea.Area {
 	return nil
 }
 
-// Language is the language that a request declares, if that is English or Spanish.
+// Language is the language that a request declares, or empty if it has no known one.
 func (x *Exchange) Language() wea.Language {
 	if x.Info == nil {
 		return ""

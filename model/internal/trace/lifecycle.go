@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"auditor/internal/tuning"
+	"auditor/model/internal/rank"
 	"auditor/model/wea"
 )
 
@@ -22,7 +23,7 @@ type Lifecycle struct {
 	Previous *Lifecycle
 	// Ending is the Cancel or Update that withdrew it, and MayEnd one that the gateway was free to act on or not.
 	Ending, MayEnd *Receipt
-	// Deliveries has one entry for each language that was owed, allowed or sent, English first.
+	// Deliveries has one entry for each language that was owed, allowed or sent, English and Spanish first.
 	Deliveries []*Delivery
 }
 
@@ -86,7 +87,8 @@ func (l *Lifecycle) AtExpiry(t time.Time) bool {
 func AddDelivery(l *Lifecycle, language wea.Language, order *Order) *Delivery {
 	d := &Delivery{Alert: l, Language: language, Order: order}
 	l.Deliveries = append(l.Deliveries, d)
-	slices.SortStableFunc(l.Deliveries, func(a, b *Delivery) int { return cmp.Compare(a.Language, b.Language) })
+	headline := func(d *Delivery) int { return rank.Of(d.Language == wea.English, d.Language == wea.Spanish) }
+	slices.SortStableFunc(l.Deliveries, func(a, b *Delivery) int { return cmp.Or(headline(b)-headline(a), cmp.Compare(a.Language, b.Language)) })
 	return d
 }
 

@@ -68,14 +68,15 @@ type Retrieval struct {
 	Messages []*wea.Supplement
 }
 
-// Success is the first answer that was no HTTP error, or nil. It prefers one that holds the text.
+// Success is the first answer that held a Spanish text, or else one that a log records only as a success. It may be nil.
 func (t *Retrieval) Success() *wea.Supplement {
 	var bare *wea.Supplement
 	for _, m := range t.Messages {
-		if m.Answer && m.Text != "" {
+		if language := wea.LanguageNamed(m.Language); m.Answer && m.Text != "" && (language == wea.Spanish || language == "") {
 			return m
 		}
-		if m.Answer && m.Status/100 == 2 && bare == nil {
+		// A capture has the body, so there a success with no text was some other page.
+		if m.Answer && m.Status/100 == 2 && m.Text == "" && m.Frame == 0 && bare == nil {
 			bare = m
 		}
 	}

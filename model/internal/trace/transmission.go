@@ -80,26 +80,37 @@ func Transmissions(alerts []*Lifecycle) []*Transmission {
 	return all
 }
 
-// Twin is an earlier transmission of the same delivery that one CBC sent, or one node had, under another serial
-// number. Two CBCs that each serve their own nodes may number a message differently.
+// Twin is an earlier transmission of the same delivery that one CBC sent, one node had, or one receiver heard, under
+// another serial number. Two CBCs that each serve their own nodes may number a message differently.
 func Twin(t *Transmission) *Transmission {
 	for _, other := range t.Delivery.Transmissions {
 		if other == t {
 			break
 		}
-		if other.Serial == t.Serial || !other.Aired() {
-			continue
-		}
-		type end struct{ from, to string }
-		ends := map[end]bool{}
-		for _, p := range other.placements {
-			ends[end{from: p.From}], ends[end{to: "to " + p.To}] = true, true
-		}
-		if slices.ContainsFunc(t.placements, func(p *Placement) bool { return ends[end{from: p.From}] || ends[end{to: "to " + p.To}] }) {
+		if other.Serial != t.Serial && other.Aired() && (shareNode(t, other) || heardTogether(t, other)) {
 			return other
 		}
 	}
 	return nil
+}
+
+func shareNode(a, b *Transmission) bool {
+	senders, receivers := map[string]bool{}, map[string]bool{}
+	for _, p := range b.placements {
+		senders[p.From], receivers[p.To] = true, true
+	}
+	return slices.ContainsFunc(a.placements, func(p *Placement) bool {
+		renumbered := p.Protocol.ToBaseStation() && receivers[p.From]
+		return senders[p.From] || receivers[p.To] || renumbered
+	})
+}
+
+// heardTogether counts only where a write is lacking: a receiver that moves hears each CBC's own number.
+func heardTogether(a, b *Transmission) bool {
+	if len(a.Writes) > 0 && len(b.Writes) > 0 || len(a.Heard) == 0 {
+		return false
+	}
+	return len(b.Writes) > 0 && len(b.Heard) == 0 || slices.ContainsFunc(b.Heard, func(m *wea.PWS) bool { return m.Source.Current() == a.Heard[0].Source.Current() })
 }
 
 // Place sets a transmission's placements.

@@ -7,6 +7,7 @@ import (
 
 	"auditor/internal/say"
 	"auditor/internal/tuning"
+	"auditor/model/internal/set"
 	"auditor/model/internal/trace"
 	"auditor/model/wea"
 )
@@ -88,7 +89,7 @@ func (b *Book) Unreachables(d *trace.Delivery) (list []Unreachable) {
 				continue
 			}
 			for _, down := range b.view.Down(sent[i].Time) {
-				if down.Link.FromCBC() && leftOut(sent, down) && (sent[i].Kind == wea.Write || wasSent(t.Writes, down.Receiver)) {
+				if down.Link.FromCBC() && b.atWork(d, down.Sender, sent) && leftOut(sent, down) && (sent[i].Kind == wea.Write || wasSent(t.Writes, down.Receiver)) {
 					list = append(list, Unreachable{down, sent[i]})
 				}
 			}
@@ -97,17 +98,24 @@ func (b *Book) Unreachables(d *trace.Delivery) (list []Unreachable) {
 	return list
 }
 
+// atWork reports whether the CBC at an address had a delivery in hand, and was not standing by.
+func (b *Book) atWork(d *trace.Delivery, address string, sent []*trace.Sent) bool {
+	cbcs, _ := b.view.Ties.Addresses.Up(address)
+	return slices.ContainsFunc(sent, func(s *trace.Sent) bool { return s.From == address }) ||
+		slices.ContainsFunc(d.Accepted(), func(x *trace.Exchange) bool { return set.Meet(b.log.CBCs(x), cbcs) })
+}
+
 func wasSent(sent []*trace.Sent, node string) bool {
 	return slices.ContainsFunc(sent, func(s *trace.Sent) bool { return s.To == node })
 }
 
-// leftOut reports whether the CBC of an association that was down sent a message to others, and got no answer from that node in time.
+// leftOut reports whether a message went to other nodes, and no CBC got it to the one that was down in time.
 func leftOut(sent []*trace.Sent, down wea.Sign) bool {
-	fromIt := func(s *trace.Sent) bool { return s.From == down.Sender && s.To != down.Receiver }
+	toOther := func(s *trace.Sent) bool { return s.Protocol.FromCBC() && s.To != down.Receiver }
 	got := func(s *trace.Sent) bool {
 		return s.To == down.Receiver && s.Reply != nil && s.Time.Sub(sent[0].Time) <= tuning.Patience
 	}
-	return slices.ContainsFunc(sent, fromIt) && !slices.ContainsFunc(sent, got)
+	return slices.ContainsFunc(sent, toOther) && !slices.ContainsFunc(sent, got)
 }
 
 func (b *Book) unreachableAt(node string, t time.Time) bool {

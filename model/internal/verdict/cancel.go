@@ -125,7 +125,7 @@ func endedAnyway(d *trace.Delivery, x *trace.Exchange, due time.Time) bool {
 
 // standsFor reports whether two requests are one, or are the same text asked of two CBCs.
 func standsFor(a, b *trace.Exchange) bool {
-	return a == b || a.Form == b.Form && a.Duplicates == nil && b.Duplicates == nil
+	return a == b || a.Form == b.Form && a.Duplicates == nil && b.Duplicates == nil && !trace.Apart(a, b)
 }
 
 // heardAfter cites the last time that a delivery was heard on air, if that is well after t.

@@ -81,9 +81,12 @@ func (b *Book) cancelExplained(x *trace.Exchange) bool {
 	return atEnd || duplicated || follows(d.Alert.Ending) || follows(d.Alert.MayEnd)
 }
 
-// WriteCause rules on the request behind a delivery that is known only by its writes.
+// WriteCause rules on the request behind a delivery that is known only by its writes, or whose request was rejected.
 func (b *Book) WriteCause(d *trace.Delivery) Ruling {
 	v, w := b.view, d.FirstWrite()
+	if r := b.writtenThoughRejected(d); r.Verdict != "" {
+		return r
+	}
 	if d.Order != nil || len(d.Requests) > 0 || w == nil || w.ID.IsCarriers() {
 		return Ruling{}
 	}
@@ -101,6 +104,34 @@ func (b *Book) WriteCause(d *trace.Delivery) Ruling {
 	seen = seen.And(noRestart).Unless(b.cancelledUnseen(d), "it was stopped on a cancel whose request is not in the evidence")
 	absence := fmt.Sprintf("An alert (%s, identifier %d) was written to the network that nobody had asked for: %s.", w.ID.Class(), w.ID, say.Quote(w.Warning.Text, trace.ShortLimit))
 	return r.uncaused(seen, absence, fmt.Sprintf("No request explains this write of identifier %d, but the evidence may not hold the one that caused it", w.ID))
+}
+
+// writtenThoughRejected rules on a write whose only cause is a request that its CBC had rejected (ATIS-0700010 7.4).
+func (b *Book) writtenThoughRejected(d *trace.Delivery) Ruling {
+	for _, t := range d.Transmissions {
+		w := t.FirstWrite()
+		if w == nil || w.Instruction == nil || w.Instruction.Request == nil || !rejectedEverywhere(d, w.Instruction.Request) {
+			continue
+		}
+		x := w.Instruction.Request
+		span := trace.Between(x.Time, w.Time)
+		seen := b.view.Requests(w.PWS, span).Unless(b.view.SiteUnseen(span), strangerAtWork)
+		if b.view.OneSite() {
+			seen = b.view.Link(wea.ProtocolCBEM, span) // the rejection itself shows that the evidence is this CBC's
+		}
+		absence := fmt.Sprintf("The CBC rejected request %s, and wrote its %s text to the network all the same.", x.Number, language(d))
+		return step(wea.ProtocolCBEM, w.Time, pws(w.PWS), Cite{CBEM: x.Replies[0]}, exchange(x)).at(w.From).
+			uncaused(seen, absence, "The request of this write was rejected, but the evidence may not hold one that was accepted")
+	}
+	return Ruling{}
+}
+
+// rejectedEverywhere reports whether each copy of a request got Error, and no other request can stand for it.
+func rejectedEverywhere(d *trace.Delivery, x *trace.Exchange) bool {
+	if !x.Rejected() || len(x.Replies) < len(x.Sightings()) {
+		return false
+	}
+	return x.Duplicates != nil && len(d.Transmissions) > 1 || len(d.Accepted()) == 0
 }
 
 // cancelledUnseen reports whether a delivery was stopped on a cancel whose request is not in the evidence, which shows

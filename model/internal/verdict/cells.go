@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"auditor/internal/say"
+	"auditor/model/internal/compare"
 	"auditor/model/internal/sight"
 	"auditor/model/internal/trace"
 	"auditor/model/wea"
@@ -29,7 +30,7 @@ func (b *Book) proofOfCells(d *trace.Delivery, x *trace.Exchange, span wea.Span)
 	if x != nil {
 		form = x.Form
 	}
-	if other := d.Other(); other != nil && SameArea(d, other) {
+	if other := d.Other(); other != nil && sameArea(d, other) {
 		for _, t := range other.Transmissions {
 			for _, p := range t.Placements() {
 				seen := b.view.Link(p.Protocol, span, p.To)
@@ -45,19 +46,37 @@ func (b *Book) proofOfCells(d *trace.Delivery, x *trace.Exchange, span wea.Span)
 	if d.Cells == nil {
 		return cellsProof{}
 	}
-	for _, reach := range d.Cells.Reach {
-		served := func(s *wea.Site) bool { return s.Cell.Radio == reach.Radio && b.network.Serves(s) }
-		seen := b.view.Radio(x, reach.Radio, span)
-		if trace.Carries(reach.Radio, form) && seen.Recorded() && b.isCBCs(x, reach.Radio) && slices.ContainsFunc(d.Cells.Missed, served) {
-			return cellsProof{says: "the inventory has " + say.Count(reach.InArea, reach.Radio.String()+" cell") + " in the area", seen: seen}
+	for _, r := range d.Cells.Reach {
+		served := func(s *wea.Site) bool { return s.Cell.Radio == r.Radio && b.network.Serves(s) }
+		seen := b.view.Radio(x, r.Radio, span)
+		if trace.Carries(r.Radio, form) && seen.Recorded() && b.isCBCs(x, r.Radio) && slices.ContainsFunc(d.Cells.Missed, served) {
+			return cellsProof{says: "the inventory has " + say.Count(r.InArea, r.Radio.String()+" cell") + " in the area", seen: seen}
 		}
 	}
 	return cellsProof{}
 }
 
-// SameArea reports whether the CBC was asked for one area in both of an alert's languages.
-func SameArea(d, other *trace.Delivery) bool {
+// sameArea reports whether the CBC was asked for one area in both of an alert's languages.
+func sameArea(d, other *trace.Delivery) bool {
 	return !slices.ContainsFunc([]trace.AreaChange{d.AreaChange(), other.AreaChange()}, func(c trace.AreaChange) bool { return c.Lost() || c.Added() })
+}
+
+// AskedAlike reports whether the same CBCs accepted both of an alert's languages, each as often and for one area.
+func (b *Book) AskedAlike(d, other *trace.Delivery) bool {
+	cbcs := func(d *trace.Delivery) (names []string) {
+		for _, x := range d.Requests {
+			for _, reply := range x.Replies {
+				names = append(names, reply.Type+" "+reply.Sender)
+			}
+		}
+		slices.Sort(names)
+		return names
+	}
+	if len(d.Requests) == 0 || len(d.Requests) != len(other.Requests) || d.Alert.IsMonthlyTest() || !slices.Equal(cbcs(d), cbcs(other)) {
+		return false
+	}
+	first, second := d.Requests[0], other.Requests[0]
+	return sameArea(d, other) && compare.SameArea(first.Areas(), first.Shapes, second.Areas(), second.Shapes)
 }
 
 // isCBCs reports whether a radio's links in the evidence are known to be those of the request's CBC, and not a standby's.

@@ -6,6 +6,7 @@ import (
 
 	"auditor/internal/say"
 	"auditor/internal/tuning"
+	"auditor/model/internal/sight"
 	"auditor/model/internal/trace"
 	"auditor/model/wea"
 )
@@ -34,7 +35,7 @@ func (b *Book) AfterEnd(t *trace.Transmission, w *trace.Sent) *End {
 	}
 	after := func(m *wea.Record) bool { return w.Time.Sub(m.Time) > tuning.EchoGrace+b.view.Doubt(m, &w.Record) }
 	if x := in.Request; x != nil {
-		if i := slices.IndexFunc(x.Cancels, (*trace.Exchange).Acknowledged); i >= 0 && after(&x.Cancels[i].Taken().Record) {
+		if i := slices.IndexFunc(x.Cancels, (*trace.Exchange).Acknowledged); i >= 0 && after(&x.Cancels[i].Taken().Record) && !lagsAlike(t, w, x.Cancels[i]) {
 			return &End{x.Cancels[i].Time, "the CBC accepted its cancel", exchange(x.Cancels[i])}
 		}
 		if !knowsExpiry(x, w.Time) {
@@ -47,6 +48,15 @@ func (b *Book) AfterEnd(t *trace.Transmission, w *trace.Sent) *End {
 		return &End{alert.Expires, "the alert expired", receipt(alert.Receipt)}
 	}
 	return nil
+}
+
+// lagsAlike reports whether a first write and its stop both follow their causes in another source by one time, as they
+// would if that source's clock had just stepped ahead.
+func lagsAlike(t *trace.Transmission, w *trace.Sent, cancel *trace.Exchange) bool {
+	if len(t.Stops) == 0 || sight.ClockOf(w.Ref) == sight.ClockOf(cancel.Ref) || w.Time.Sub(t.First.Time) > tuning.BurstGap {
+		return false
+	}
+	return (t.Stops[0].Time.Sub(cancel.Time) - t.First.Time.Sub(cancel.Target.Time)).Abs() <= tuning.Prompt
 }
 
 // Twin is an earlier transmission of the same delivery under another serial number, or nil.

@@ -1,141 +1,166 @@
 package verdict
 
 import (
+	"fmt"
 	"maps"
 	"slices"
+	"time"
 
 	"auditor/internal/say"
 	"auditor/internal/tuning"
-	"auditor/model/internal/cells"
+	"auditor/model/internal/reference"
+	"auditor/model/internal/sight"
 	"auditor/model/internal/trace"
 	"auditor/model/wea"
 )
 
-// relays is what the evidence shows of the core nodes' radio sides.
-type relays struct {
-	// sides are the addresses from which each MME or AMF, named as the CBC knows it, talks to base stations.
-	sides map[string][]string
-	// stations are the base stations that each such address has talked to.
-	stations map[string]map[string]wea.Protocol
-}
-
-func (b *Book) learnRelays() *relays {
-	r := &relays{map[string][]string{}, map[string]map[string]wea.Protocol{}}
-	type pair struct{ core, side string }
-	together, asked, passed := map[pair]int{}, map[string]int{}, map[string]int{}
-	for d := range b.deliveries() {
-		for _, t := range d.Transmissions {
-			var cores, sides []string
-			for _, w := range t.Writes {
-				switch {
-				case w.Protocol.RelaysTo(wea.ProtocolNGAP) && !slices.Contains(cores, w.To):
-					cores = append(cores, w.To)
-					asked[w.To]++
-				case w.Protocol.ToBaseStation() && w.From != "":
-					if !slices.Contains(sides, w.From) {
-						sides = append(sides, w.From)
-						passed[w.From]++
-					}
-					if r.stations[w.From] == nil {
-						r.stations[w.From] = map[string]wea.Protocol{}
-					}
-					r.stations[w.From][w.To] = w.Protocol
-				}
-			}
-			for _, core := range cores {
-				for _, side := range sides {
-					together[pair{core, side}]++
-				}
-			}
-		}
-	}
-	// A node that has another address on its radio side is known by the traffic that the two share, if no other
-	// node shares as much.
-	for _, side := range slices.Sorted(maps.Keys(passed)) {
-		best, top := "", 0.5
-		for core := range asked {
-			n := together[pair{core, side}]
-			if share := float64(n) / float64(asked[core]+passed[side]-n); passed[core] == 0 && n == passed[side] && share >= top {
-				if best = core; share == top {
-					best = ""
-				}
-				top = share
-			}
-		}
-		if asked[side] > 0 {
-			best = side
-		}
-		if best != "" {
-			r.sides[best] = append(r.sides[best], side)
-		}
-	}
-	return r
-}
-
-// Relays rules on the passing on of each write and stop that a core node accepted.
+// Relays rules on the passing on of each write and stop that a core node accepted (ATIS-0700010 8.5.4).
 func (b *Book) Relays(t *trace.Transmission) (rulings Step) {
-	if !b.view.Has(wea.ProtocolS1AP) && !b.view.Has(wea.ProtocolNGAP) {
+	core := b.core()
+	if core == nil {
 		return nil
 	}
-	if b.relays == nil {
-		b.relays = b.learnRelays()
-	}
-	type side struct {
-		address string
-		kind    wea.Kind
-	}
-	passed := map[side][]*trace.Sent{}
-	all := trace.Requests(t)
-	for _, s := range all {
-		if s.Protocol.ToBaseStation() {
-			passed[side{s.From, s.Kind}] = append(passed[side{s.From, s.Kind}], s)
-		}
-	}
-	for _, s := range all {
-		if !s.Protocol.RelaysTo(wea.ProtocolNGAP) || s.Reply == nil || s.Refused() || len(s.Reply.Lists().Unknown) > 0 || !trace.Broadcasts(s.PDU) {
+	var passed map[passing]time.Time
+	for _, s := range trace.Requests(t) {
+		accepted := s.Reply != nil && !s.Refused() && len(s.Reply.Lists().Unknown) == 0
+		if reference.RelayLink(s.PDU) == 0 || !accepted || !trace.Broadcasts(s.PDU) {
 			continue
 		}
-		// A second CBC's copy of what the node has just passed on needs no passing on.
-		since := func(out *trace.Sent) bool { return s.Time.Sub(out.Time) <= tuning.Patience }
-		sides := b.relays.sides[s.To]
-		if slices.ContainsFunc(sides, func(address string) bool { return slices.ContainsFunc(passed[side{address, s.Kind}], since) }) {
-			continue
+		if passed == nil {
+			passed = passings(t.Delivery)
 		}
-		for _, address := range sides {
-			if station := b.witness(t, s, address); station != "" {
-				rulings = append(rulings, step(s.Protocol, s.Time, pws(s.Reply), pws(s.PWS)).at(s.To).expecting("a %s to base stations", s.Kind).
-					is(Missing, "%s accepted the %s of the %s text but passed it to no base station, though %s serves the area.", say.Node(s.PWS), s.Kind, language(t.Delivery), station))
+		for _, address := range core.sides[s.To] {
+			if r := b.unrelayed(t, s, address, passed); r.Verdict != "" {
+				rulings = append(rulings, r)
 			}
 		}
 	}
 	return rulings
 }
 
-// witness is a base station behind the address that a write or stop was for, and whose link the evidence covers.
-func (b *Book) witness(t *trace.Transmission, s *trace.Sent, address string) string {
-	stations := b.relays.stations[address]
-	// Those that had this write, or the other language's for the same cells, surely serve the area.
-	served := map[string]bool{}
-	for _, d := range t.Delivery.Alert.Deliveries {
-		for _, other := range d.Transmissions {
-			for _, w := range other.Writes {
-				sameCells := len(s.Cells) == 0 && s.Lists().Node == "" && len(s.Lists().Tracking) == 0 && len(w.Cells) == 0
-				served[w.To] = served[w.To] || w.From == address && sameCells && (other == t) == (s.Kind == wea.Stop)
+// passing is a write or a stop that a base station was sent, or with no station that an address sent to any.
+type passing struct {
+	kind             wea.Kind
+	address, station string
+}
+
+// passings gives the last time of each, under whatever key. Another node of the pool may have passed it on.
+func passings(d *trace.Delivery) map[passing]time.Time {
+	last := map[passing]time.Time{}
+	for _, t := range d.Transmissions {
+		for _, s := range trace.Requests(t) {
+			if s.Protocol.ToBaseStation() {
+				for _, p := range []passing{{kind: s.Kind, station: s.To}, {kind: s.Kind, address: s.From}} {
+					last[p] = trace.Later(last[p], s.Time)
+				}
 			}
 		}
 	}
-	target := cells.NewTarget([]*trace.Sent{s}, b.network.Cells)
-	for _, station := range slices.Sorted(maps.Keys(stations)) {
-		link := stations[station]
-		if (link == wea.ProtocolNGAP) != (s.Radio == wea.NR) {
+	return last
+}
+
+func (b *Book) unrelayed(t *trace.Transmission, s *trace.Sent, address string, passed map[passing]time.Time) Ruling {
+	// A second CBC's copy of what the node has just passed on needs no passing on.
+	since, link := s.Time.Add(-tuning.Patience-b.view.Worst(s.Time)), reference.RelayLink(s.PDU)
+	if isFirstTo(t, s) {
+		since = t.Delivery.Alert.First.Time.Add(-tuning.FarthestZone) // by whatever clock
+	}
+	toSome := !passed[passing{kind: s.Kind, address: address}].Before(since)
+	var left []string
+	var seen sight.Answer
+	for _, name := range b.owedTo(t, s, address, toSome) {
+		at, known := b.relays.stations[address][name]
+		connected := known && at.link == link && (!toSome || at.since.Before(s.Time)) && !b.unreachableAt(name, s.Time) && !b.unreachableAt(address, s.Time)
+		if !connected || !passed[passing{kind: s.Kind, station: name}].Before(since) {
 			continue
 		}
-		serves := served[station] || slices.ContainsFunc(b.network.CellsOf(station), func(c wea.Cell) bool {
-			return len(target.Reaching(c, nil, s.To)) > 0 && (len(s.Cells) > 0 || s.Lists().Node == "")
-		})
-		if serves && b.view.Sees(link, trace.After(s.Time), station, address) {
-			return station
+		if answer := b.view.Link(link, trace.After(s.Time), name, address); answer.Recorded() {
+			left, seen = append(left, name), answer
 		}
 	}
-	return ""
+	if len(left) == 0 {
+		return Ruling{}
+	}
+	slices.Sort(left)
+	left = slices.Compact(left)
+	did := "passed it to no base station, though " + say.Few(left) + " should have had it"
+	if toSome {
+		did = "did not pass it to " + say.Count(len(left), "connected base station") + " that it was for: " + say.Few(left)
+	}
+	return step(link, s.Time, pws(s.Reply), pws(s.PWS)).at(s.To).expecting("a %s to base stations", s.Kind).
+		lacking(seen, fmt.Sprintf("%s accepted the %s of the %s text but %s.", say.Node(s.PWS), s.Kind, language(t.Delivery), did), "")
+}
+
+// isFirstTo reports whether a write or stop is the first of its kind that a transmission's node was sent.
+func isFirstTo(t *trace.Transmission, s *trace.Sent) bool {
+	sent := t.Writes
+	if s.Kind == wea.Stop {
+		sent = t.Stops
+	}
+	return sent[slices.IndexFunc(sent, func(other *trace.Sent) bool { return other.To == s.To })] == s
+}
+
+// owedTo names the base stations behind an address that a write or stop is surely for.
+func (b *Book) owedTo(t *trace.Transmission, s *trace.Sent, address string, toSome bool) (names []string) {
+	if reference.ToEveryStation(s.PDU) && len(s.Cells)+len(s.Lists().Tracking)+len(s.Lists().Emergency) == 0 && s.Kind == wea.Write {
+		return slices.Collect(maps.Keys(b.relays.stations[address]))
+	}
+	routed := func(c wea.Cell) bool {
+		if site := b.network.Cells.Find(c); site != nil {
+			return b.network.Cells.Routes(s.PDU, site)
+		}
+		// Without the inventory, a list of TAIs is taken to route to one of the write's cells at least.
+		routed, known := reference.Routes(s.PDU, c, nil)
+		return routed || !known && !toSome
+	}
+	for _, c := range s.Cells {
+		if name := b.relays.owners[wea.Cell{Radio: c.Radio, ID: c.ID}]; name != "" && routed(c) {
+			names = append(names, name)
+		}
+	}
+	if len(s.Cells) > 0 {
+		return names
+	}
+	for _, a := range trace.AreasOf(s.PDU) {
+		for _, site := range b.sitesIn(a) {
+			if name := b.relays.owners[wea.Cell{Radio: site.Cell.Radio, ID: site.Cell.ID}]; name != "" && routed(site.Cell) {
+				names = append(names, name)
+			}
+		}
+	}
+	return append(names, hadItsLike(t, s, address)...)
+}
+
+func (b *Book) sitesIn(a wea.TrackingArea) (sites []*wea.Site) {
+	if index := b.network.Cells; index != nil {
+		for _, i := range index.InArea(a) {
+			sites = append(sites, index.Sites()[i])
+		}
+	}
+	return sites
+}
+
+// hadItsLike names the base stations to which an address passed a message that was routed as this one is: for a stop its
+// own write, and for a write the other language's.
+func hadItsLike(t *trace.Transmission, s *trace.Sent, address string) (names []string) {
+	if len(s.Lists().Stations()) > 0 {
+		return nil
+	}
+	alike := func(w *trace.Sent) bool {
+		wider := s.Kind == wea.Stop && s.Lacks(wea.FieldArea)
+		return w.To == s.To && (wider || slices.Equal(w.Lists().Routing, s.Lists().Routing) && slices.Equal(w.Lists().Tracking, s.Lists().Tracking))
+	}
+	for _, d := range t.Delivery.Alert.Deliveries {
+		for _, other := range d.Transmissions {
+			if (other == t) != (s.Kind == wea.Stop) || !slices.ContainsFunc(other.Writes, alike) {
+				continue
+			}
+			for _, w := range other.Writes {
+				if w.From == address && w.Protocol.ToBaseStation() && w.Time.Before(s.Time.Add(tuning.Patience)) {
+					names = append(names, w.To)
+				}
+			}
+		}
+	}
+	return names
 }

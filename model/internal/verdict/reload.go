@@ -90,20 +90,21 @@ func unreloaded(target *cells.Target, restart *wea.PWS, earlier []*wea.PWS) stri
 	since := func(writes []*trace.Sent) bool {
 		return slices.ContainsFunc(writes, func(w *trace.Sent) bool { return w.Compare(&restart.Record) > 0 })
 	}
-	if len(restart.Cells) == 0 {
-		writes := target.At(restart.From)
-		repeat := slices.ContainsFunc(earlier, func(m *wea.PWS) bool { return m.From == restart.From })
-		if len(writes) == 0 || since(writes) || repeat || restart.Unrecorded&wea.FieldArea != 0 {
-			return ""
+	repeat := slices.ContainsFunc(earlier, func(m *wea.PWS) bool {
+		return m.From == restart.From && len(m.Cells) == 0 && slices.Equal(m.Lists().Tracking, restart.Lists().Tracking)
+	})
+	if len(cells.Unlisted(target, restart)) > 0 && !repeat && !since(target.At(restart.From)) {
+		if areas := restart.Lists().Tracking; len(areas) > 0 {
+			return fmt.Sprintf("Location area %d behind %s", areas[0].Code, restart.From)
 		}
 		return "Every cell behind " + restart.From
 	}
-	cells := slices.DeleteFunc(target.CellsIn(restart), func(c wea.Cell) bool {
-		return since(target.MayReach(c, restart.Lists().Routing, restart.From)) ||
+	left := slices.DeleteFunc(target.CellsIn(restart), func(c wea.Cell) bool {
+		return repeat || since(target.MayReach(c, restart.Lists().Routing, restart.From)) ||
 			slices.ContainsFunc(earlier, func(m *wea.PWS) bool { return slices.Contains(m.Cells, c) })
 	})
-	if len(cells) == 0 {
+	if len(left) == 0 {
 		return ""
 	}
-	return "Cell " + say.Few(cells)
+	return "Cell " + say.Few(left)
 }

@@ -60,6 +60,8 @@ func (b *Book) unforwarded(d *trace.Delivery, r Ruling) Ruling {
 	if unretrieved(d) {
 		absence += " The evidence shows no attempt to retrieve it."
 		seen = seen.And(b.seesRetrieval(m))
+	} else if d.Order.Texts == (trace.Texts{}) && m.Retrieval != nil {
+		seen = seen.Unless(true, "the log does not hold what the retrieval gave, which may have been no Spanish text")
 	}
 	if other := d.Other(); other != nil && len(other.Requests) > 0 {
 		r = r.citing(exchange(other.Requests[0]))

@@ -58,10 +58,10 @@ func (b *Book) unstopped(t *trace.Transmission, p *trace.Placement, cancel Rulin
 		return Ruling{}
 	}
 	x := cancelOf(d, p)
-	due, call := d.Withdrawal(), Cite{}
+	due, call := d.Withdrawal(), withdrawalOf(d)
 	if x != nil {
 		due, call = x.Taken().Time, exchange(x)
-	} else if call = withdrawalOf(d); d.Alert.AtExpiry(due) {
+	} else if d.Alert.AtExpiry(due) {
 		return Ruling{}
 	}
 	if end := p.RunsOut(); !end.IsZero() && end.Before(due.Add(tuning.Patience+b.view.Worst(due))) {

@@ -81,7 +81,7 @@ func (b *Book) writeLink() wea.Protocol {
 
 func (b *Book) writeStep(d *trace.Delivery) Ruling {
 	if len(d.Requests) == 0 {
-		return step(b.writeLink(), d.Alert.First.Time, receipt(d.Alert.Receipt))
+		return step(b.writeLink(), trace.Later(d.Order.Ready.Time, answeredAt(d.Alert.Receipt)), receipt(d.Alert.Receipt))
 	}
 	return step(b.writeLink(), d.Requests[0].Start(), exchange(d.Requests[0]))
 }

@@ -1,0 +1,97 @@
+package rules
+
+import (
+	"fmt"
+	"slices"
+
+	"auditor/internal/carriage"
+	"auditor/internal/say"
+	"auditor/model"
+	"auditor/model/wea"
+)
+
+func shapeTooLarge(j *judge, l *model.Lifecycle) {
+	var shapes []wea.Shape
+	var source exhibit
+	if m, x := l.Receipt, l.FirstRequest(); m != nil && m.Info != nil {
+		shapes, _ = wea.Shapes(m.Info.Areas)
+		source = receipt(m)
+	} else if x != nil {
+		shapes, source = x.Shapes, exchange(x)
+	}
+	switch points, octets := carriage.Size(shapes); {
+	case octets > carriage.MostOctets:
+		j.flag(ofAlert(l), "The alert's shapes have %d points and take %d octets, so they cannot be sent to phones, which then alert wherever a cell broadcasts it.", points, octets).
+			versus(fmt.Sprint("at most ", carriage.MostOctets, " octets"), say.Count(octets, "octet")).cite(source)
+	case points > carriage.MostPoints:
+		j.note(ofAlert(l), "The alert's shapes have %d points, over the %d that are recommended.", points, carriage.MostPoints).cite(source)
+	}
+}
+
+func coordinatesMissing(j *judge) {
+	type habit struct {
+		cbc   string
+		radio wea.Radio
+	}
+	type example struct {
+		alert *model.Lifecycle
+		write *wea.PWS
+	}
+	sends := map[habit][]example{} // of two alerts, so that one is always another's
+	eachWrite(func(_ *judge, d *model.Delivery, w *model.Placement) {
+		at := habit{w.From, w.Radio}
+		if known := sends[at]; w.Has(wea.FieldCoordinates) && (len(known) == 0 || len(known) == 1 && known[0].alert != d.Alert) {
+			sends[at] = append(known, example{d.Alert, w.PWS})
+		}
+	})(j)
+	eachWrite(func(j *judge, d *model.Delivery, w *model.Placement) {
+		in := w.Instruction
+		if in == nil || len(in.Shapes) == 0 || model.FormFor(w.Radio) != model.Long || !w.Lacks(wea.FieldCoordinates) || j.explained(ofDelivery(d)) {
+			return
+		}
+		const lack = "%s gave phones no coordinates for the %s text, so they alert wherever a cell broadcasts it"
+		points, _ := carriage.Size(in.Shapes)
+		known := sends[habit{w.From, w.Radio}]
+		if i := slices.IndexFunc(known, func(e example) bool { return e.alert != d.Alert }); i >= 0 && points <= carriage.MostPoints {
+			j.flag(ofDelivery(d), lack+", though it gives them for other alerts.", writer(w.Sent), language(d)).
+				versus("coordinates", "none").at(w.From).cite(pws(w.PWS), cause(w.Sent), pws(known[i].write))
+		} else {
+			j.note(ofDelivery(d), lack+".", writer(w.Sent), language(d)).at(w.From).cite(pws(w.PWS), cause(w.Sent))
+		}
+	})(j)
+}
+
+func coordinatesDiffer(j *judge, d *model.Delivery, w *model.Placement) {
+	in := w.Instruction
+	if in == nil || in.FitsCoordinates(w.PDU) {
+		return
+	}
+	// The long and short requests count together for the area.
+	if shapes, _ := wea.Shapes(d.Areas()); len(in.Shapes) == 0 && model.CodedAs(shapes, w.Warning.Coordinates) {
+		return
+	}
+	j.flag(ofDelivery(d), "%s gave phones other coordinates for the %s text than the area's, so phones inside it may stay silent, or those outside alert.",
+		writer(w.Sent), language(d)).versus(shapesText(in.Shapes), shapesText(w.Warning.Coordinates)).at(w.To).cite(pws(w.PWS), cause(w.Sent))
+}
+
+func shapesText(shapes []wea.Shape) string {
+	if len(shapes) == 0 {
+		return "no shape"
+	}
+	text := ""
+	for i, s := range shapes {
+		if i > 0 {
+			text += "; "
+		}
+		for k, p := range s.Points {
+			if k > 0 {
+				text += " "
+			}
+			text += fmt.Sprintf("%.4f,%.4f", p.Lat, p.Lon)
+		}
+		if s.IsCircle() {
+			text += fmt.Sprintf(" %.2f km", s.Radius/1000)
+		}
+	}
+	return text
+}
