@@ -1,9 +1,11 @@
 package main
 
 import (
+	"fmt"
 	"net/netip"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -52,6 +54,7 @@ func TestTsharkFindsEveryMessageWellFormed(t *testing.T) {
 		s = scenario.Random(seed)
 	}
 	s.Files.CaptureCMAC, s.Files.CaptureCBEM, s.Files.SplitRAN, s.Background = true, true, false, 200
+	s.Carrier.N50 = false
 	folder := t.TempDir()
 	truth, err := s.Run(folder)
 	check(t, err)
@@ -86,5 +89,27 @@ func TestTsharkReadsAFragmentedCellList(t *testing.T) {
 	}
 	if got, text := len(found[0][cells]), strings.Join(found[0][page], ""); got != 3000 || text != "¿Donde esta el niño?" {
 		t.Errorf("%d cells and the text %q", got, text)
+	}
+}
+
+func TestTsharkFindsTheWarningsInN50(t *testing.T) {
+	t.Parallel()
+	s := scenario.Random(0)
+	for seed := uint64(4); !s.Carrier.N50 || !s.Carrier.Redirects || len(s.Network.Nodes) != 3 || s.Network.Nodes[2].Radio != wea.NR; seed += 4 {
+		s = scenario.Random(seed)
+	}
+	p := play(t, s)
+	var want, got []string
+	for _, m := range p.read(t).PWS {
+		if m.Protocol == wea.ProtocolN50 && (m.Kind == wea.Write || m.Kind == wea.Stop) {
+			got = append(got, fmt.Sprint(m.Frame, m.ID))
+		}
+	}
+	capture := p.files[slices.IndexFunc(p.files, func(f string) bool { return shortName(f) == "pws.pcap" })]
+	for _, packet := range tshark(t, capture, "http2 && ngap", "frame.number", "ngap.MessageIdentifier") {
+		want = append(want, packet["frame.number"][0]+" "+packet["ngap.MessageIdentifier"][0])
+	}
+	if len(want) == 0 || !slices.Equal(got, want) {
+		t.Errorf("decode finds %v, and tshark %v", got, want)
 	}
 }

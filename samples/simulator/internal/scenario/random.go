@@ -76,6 +76,7 @@ func (a *author) equip(redundancy sim.Redundancy) {
 		Radix: pick(a.random, 10, 10, 16, 2), Period: pick(a.random, 30*time.Second, time.Minute, 90*time.Second),
 		UntilCancelled: a.oneIn(5), UpdateNumbers: a.oneIn(2), Coordinates: a.oneIn(2), Indications: a.oneIn(2),
 		WholeAreas: a.oneIn(2), PlainPeriod: a.oneIn(2),
+		N50: a.Seed/4%2 == 1, Redirects: a.Seed/8%2 == 1,
 	}
 	a.Files = sim.Files{CaptureCMAC: a.oneIn(3), CaptureCBEM: a.oneIn(3), OneLog: a.oneIn(3), SplitRAN: a.oneIn(2)}
 	a.Inventory, a.LinkTests = !a.oneIn(3), time.Minute

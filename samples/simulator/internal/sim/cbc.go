@@ -51,14 +51,38 @@ func (r *run) startCBC() {
 // dial sets up a link from a CBC to a node.
 func (r *run) dial(s *site, node *Node) record.Connection {
 	client := r.ephemeral(s.cbc.address)
-	switch node.Radio {
-	case wea.GSM:
+	switch {
+	case r.speaksN50(node):
+		link := s.capture.TCP(client, netip.AddrPortFrom(node.address, 80), r.random.Uint64())
+		if r.serves(s, node) {
+			link.Send(r.cbcClock(), record.Client, s.n50.Subscribe())
+			link.Send(r.cbcClock(), record.Server, s.n50.Subscribed())
+		}
+		return link
+	case node.Radio == wea.GSM:
 		return s.capture.TCP(client, netip.AddrPortFrom(node.address, 48049), r.random.Uint64())
-	case wea.UMTS:
+	case node.Radio == wea.UMTS:
 		return s.capture.TCP(client, netip.AddrPortFrom(node.address, 3452), r.random.Uint64())
 	default:
 		return s.capture.SCTP(client, netip.AddrPortFrom(node.address, 29168), 24, r.random.Uint64())
 	}
+}
+
+func (r *run) speaksN50(node *Node) bool { return r.Carrier.N50 && node.Radio == wea.NR }
+
+// overN50 encodes a message, after recording any redirect that comes first.
+func (r *run) overN50(s *site, node *Node, from record.Side, m *wire.Message) []byte {
+	if from == record.Server {
+		return s.n50.Answer(m)
+	}
+	if !r.Carrier.Redirects {
+		return s.n50.Transfer(m, wire.TransferPath)
+	}
+	const other = "/second" + wire.TransferPath
+	r.truth.PWS += 2
+	s.links[node.index].Send(r.cbcClock(), record.Client, s.n50.Transfer(m, wire.TransferPath))
+	s.links[node.index].Send(r.cbcClock(), record.Server, s.n50.Redirect(other))
+	return s.n50.Transfer(m, other)
 }
 
 func (r *run) keepAlive(s *site, node *Node) {
@@ -74,10 +98,12 @@ func (r *run) keepAlive(s *site, node *Node) {
 // exchange records a message between a CBC, the client, and a node.
 func (r *run) exchange(s *site, node *Node, from record.Side, m *wire.Message) {
 	var pdu []byte
-	switch node.Radio {
-	case wea.GSM:
+	switch {
+	case r.speaksN50(node):
+		pdu = r.overN50(s, node, from, m)
+	case node.Radio == wea.GSM:
 		pdu = wire.CBSP(m, r.Carrier.PlainPeriod)
-	case wea.UMTS:
+	case node.Radio == wea.UMTS:
 		pdu = wire.SABP(m)
 	default:
 		pdu = wire.SBcAP(m)

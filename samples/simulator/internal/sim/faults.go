@@ -136,7 +136,7 @@ var faults = map[Fault]faultSpec{
 	CBEMInvalid:     spec("cbem-invalid", theLanguage),
 	CBEMUnanswered:  spec("cbem-unanswered", theLanguage),
 	CBEMRejected:    spec("cbem-rejected", theLanguage),
-	NumberReused:    spec("cbem-number-reused", theLanguage, spanish, counted, leftToExpire),
+	NumberReused:    spec("cbem-number-reused", theLanguage, spanish, counted, leftToExpire, oneSender),
 	SentDuringCease: spec("cbem-during-cease", theAlert, first, alone, counted, noTest),
 	NeverResumed:    spec("cease-not-resumed", theAlert, first, alone, counted, noTest, last),
 	Unauthorized:    spec("cbem-sender-unauthorized", theLanguage, counted, leftToExpire),

@@ -113,6 +113,7 @@ type need func(t target) bool
 func first(t target) bool       { return t.m.Type == wea.TypeAlert }
 func last(t target) bool        { return t.m == t.Messages[len(t.Messages)-1] }
 func sentOnce(t target) bool    { return !t.m.Resent }
+func oneSender(t target) bool   { return !t.m.Failover }
 func monthlyTest(t target) bool { return t.m.Type == wea.TypeRMT }
 func noTest(t target) bool      { return t.m.Handling != MonthlyTest && t.m.Handling != LocalTest }
 func enhanced(t target) bool    { return !t.Carrier.CMAC1 }

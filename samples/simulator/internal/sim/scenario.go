@@ -69,6 +69,8 @@ type Carrier struct {
 	// WholeAreas has an MME or AMF relay to every station of the tracking areas, listed cells or none.
 	WholeAreas  bool
 	PlainPeriod bool // in CBSP
+	// N50 has the CBC reach the AMF over HTTP/2, not SBc-AP. With Redirects the AMF first sends each transfer to another path.
+	N50, Redirects bool
 }
 
 // Files is the form that the evidence takes.

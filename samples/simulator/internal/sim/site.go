@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"auditor/samples/simulator/internal/record"
+	"auditor/samples/simulator/internal/wire"
 )
 
 // site is a gateway and a CBC, with the files that are kept of them.
@@ -19,6 +20,7 @@ type site struct {
 	cmac, cbem *tap
 	capture    *record.Capture // of the CBC's links to the network
 	links      []record.Connection
+	n50        wire.N50
 	cbcLine    line
 	acks       uint32 // the gateway's CMAC message number
 }

@@ -15,7 +15,7 @@ type Truth struct {
 	Findings []Finding // the errors and warnings
 	// Permitted are those that are true as well, though an audit need not give them. AnyAlert stands for any or none.
 	Permitted []Finding
-	// PWS counts the SBc-AP, S1AP, NGAP, CBSP and SABP messages about warnings.
+	// PWS counts the SBc-AP, N50, S1AP, NGAP, CBSP and SABP messages about warnings.
 	PWS int
 }
 
