@@ -101,17 +101,44 @@ func TestBareMessages(t *testing.T) {
 	}
 }
 
-func TestExportedStreams(t *testing.T) {
+// decrypted exports each segment's payload under a dissector's name, after the start of it if again is not zero.
+func decrypted(from *tape, name string, again int) *wea.Evidence {
 	c := new(tape)
-	for _, f := range n50Day().frames {
+	for _, f := range from.frames {
 		if ip := f.data; len(ip) > 40 {
-			c.frames = append(c.frames, frame{f.at, slices.Concat(octets("000c 0008 6874747032000000 0014 0004"), ip[12:16], octets("0015 0004"), ip[16:20],
-				octets("0019 0004 0000"), ip[20:22], octets("001a 0004 0000"), ip[22:24], octets("0000 0000"), ip[40:])})
+			header := slices.Concat(words(12<<16|uint32(len(name))), []byte(name), octets("0014 0004"), ip[12:16], octets("0015 0004"), ip[16:20],
+				octets("0019 0004 0000"), ip[20:22], octets("001a 0004 0000"), ip[22:24], octets("0000 0000"))
+			if again > 0 && len(ip) > 100 {
+				c.frames = append(c.frames, frame{f.at, slices.Concat(header, ip[40:40+again])})
+			}
+			c.frames = append(c.frames, frame{f.at, append(header, ip[40:]...)})
 		}
 	}
-	ev := readBytes(c.pcap(252))
-	if expectHeard(t, ev, heardOf(n50Day().read())...); len(ev.Signs) > 0 {
-		t.Errorf("made-up numbers gave signs: %s", told(ev, wea.Flow))
+	return readBytes(c.pcap(252))
+}
+
+func TestExportedStreams(t *testing.T) {
+	twice := posted([]byte(linkTest))
+	twice.frames = append(twice.frames, twice.frames...)
+	for _, again := range []int{0, 2, 10} {
+		ev := decrypted(n50Day(), "http2", again)
+		if expectHeard(t, ev, heardOf(n50Day().read())...); len(ev.Signs) > 0 {
+			t.Errorf("made-up numbers gave signs: %s", told(ev, wea.Flow))
+		}
+		if ev = decrypted(twice, "http-over-tls", 5*again); len(ev.CMAC) != 2 || len(ev.Problems) > 0 {
+			t.Errorf("%d messages, %v", len(ev.CMAC), ev.Problems)
+		}
+	}
+}
+
+func TestAMessageExportedWithItsPacketIsReadOnce(t *testing.T) {
+	const fromFrame7 = "001e 0004 00000007 0000 0000"
+	c := &tape{[]frame{
+		{0, append(octets("000c 0004 69700000"+fromFrame7), stops().frames[0].data...)},
+		{0, append(octets("000c 0008 7362636170000000"+fromFrame7), sbcapStop...)},
+	}}
+	if got := kinds(readBytes(c.pcap(252))); got != "0 sbcap stop 4370 10.0.0.1[]" {
+		t.Error(got)
 	}
 }
 

@@ -106,6 +106,15 @@ func Opens(b []byte) bool {
 	return true
 }
 
+// Unfinished is the frame that b ends inside, if b starts with a frame or the preface.
+func Unfinished(b []byte) []byte {
+	b = bytes.TrimPrefix(b, []byte(preface))
+	for len(b) >= frameHeader && len(b) >= frameHeader+readFrame(b).length {
+		b = b[frameHeader+readFrame(b).length:]
+	}
+	return b
+}
+
 func opensBody(b []byte) bool {
 	b = bytes.TrimLeft(b[:min(len(b), 16)], "\r\n")
 	return bytes.HasPrefix(b, []byte("--")) || bytes.HasPrefix(b, []byte(`{"`)) || bytes.HasPrefix(b, []byte("<?xml"))

@@ -25,6 +25,7 @@ const (
 	tagPortType   = 24
 	tagSrcPort    = 25
 	tagDstPort    = 26
+	tagFrame      = 30
 	tagTableValue = 32
 	tagTCPInfo    = 34
 )
@@ -38,6 +39,8 @@ type Exported struct {
 	// Sequence is the payload's place in its TCP stream, where Placed is set.
 	Sequence uint32
 	Placed   bool
+	// HTTP2 says that the file names that protocol.
+	HTTP2 bool
 }
 
 // LinkNamed is the binary link that a dissector of Wireshark reads, or zero.
@@ -53,7 +56,7 @@ func LinkNamed(dissector string) wea.Protocol {
 func (d *Decoder) exported(b []byte) (layer, []byte) {
 	d.Path, d.Exported = flow.Path{}, Exported{}
 	var name []byte
-	var tableValue uint32
+	var tableValue, frame uint32
 	for tag := -1; tag != tagEnd; {
 		if len(b) < 4 || len(b) < 4+int(binary.BigEndian.Uint16(b[2:])) {
 			return unknown, b
@@ -65,28 +68,45 @@ func (d *Decoder) exported(b []byte) (layer, []byte) {
 			name = bytes.TrimRight(value, "\x00")
 		case tag == tagTableValue && len(value) == 4:
 			tableValue = binary.BigEndian.Uint32(value)
+		case tag == tagFrame && len(value) == 4:
+			frame = binary.BigEndian.Uint32(value)
 		default:
 			d.exportedEnd(tag, value)
 		}
 	}
-	switch string(name) {
-	case "ip", "ipv6":
-		return anyIP, b
-	case "eth", "eth_withoutfcs", "eth_maybefcs":
-		return ethernet, b
-	case "ip.proto":
-		return d.transport(uint8(tableValue), b)
-	case "tcp":
-		return d.transport(TCP, b)
-	case "udp":
-		return d.transport(UDP, b)
-	case "sctp":
-		return d.transport(SCTP, b)
-	case "http", "http2", "http-over-tls", "http-over-tcp", "xml":
+	link := LinkNamed(string(name))
+	if link != 0 && frame != 0 && frame == d.exportedPacket {
+		return done, nil // Wireshark exports a decrypted packet, and then the message in it
+	}
+	if next, rest, ok := d.lowerLayer(string(name), tableValue, b); ok {
+		d.exportedPacket = frame
+		return next, rest
+	}
+	if bytes.HasPrefix(name, []byte("http")) || string(name) == "xml" {
 		d.Exported.Transport = TCP
 	}
-	d.Protocol, d.Data, d.Exported.Link = Payload, b, LinkNamed(string(name))
+	d.Protocol, d.Data, d.Exported.Link, d.Exported.HTTP2 = Payload, b, link, string(name) == "http2"
 	return done, nil
+}
+
+func (d *Decoder) lowerLayer(dissector string, tableValue uint32, b []byte) (next layer, rest []byte, ok bool) {
+	switch dissector {
+	case "ip", "ipv6":
+		next, rest = anyIP, b
+	case "eth", "eth_withoutfcs", "eth_maybefcs":
+		next, rest = ethernet, b
+	case "ip.proto":
+		next, rest = d.transport(uint8(tableValue), b)
+	case "tcp":
+		next, rest = d.transport(TCP, b)
+	case "udp":
+		next, rest = d.transport(UDP, b)
+	case "sctp":
+		next, rest = d.transport(SCTP, b)
+	default:
+		return done, nil, false
+	}
+	return next, rest, true
 }
 
 // exportedEnd reads a tag that tells of the two ends.

@@ -59,6 +59,8 @@ type Decoder struct {
 	Packet
 	now       int64
 	fragments fragments
+	// exportedPacket is the original frame of the last exported PDU that was a whole packet.
+	exportedPacket uint32
 }
 
 // Decode fills in d.Packet. It returns false if the link type is unknown.
