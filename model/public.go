@@ -145,7 +145,7 @@ func publicStory(r *Result, id string) (Story, bool) {
 		return Story{}, false
 	}
 	e, steps := r.Stages.Public.Entries[i], ladder{Stages: r.Stages}
-	story := Story{Alert: publicAlert(e), Counties: e.Counties}
+	story := Story{Alert: publicAlert(e), Counties: e.Counties, ShapesUnknown: e.ShapesUnknown}
 	story.Shapes, _ = wea.Shapes(e.Info.Areas)
 	steps.issue(e)
 	if e.Next != nil && !e.Next.IsAlert() {

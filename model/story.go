@@ -15,9 +15,11 @@ type Story struct {
 	// Shapes and Counties are the alert's area.
 	Shapes   []wea.Shape
 	Counties []string
-	Steps    []Step
-	Texts    []TextSent
-	Cells    []CellOutcome // needs the cell inventory
+	// ShapesUnknown says that it may have had shapes that its public record leaves out.
+	ShapesUnknown bool
+	Steps         []Step
+	Texts         []TextSent
+	Cells         []CellOutcome // needs the cell inventory
 }
 
 // Party is a column of the ladder.

@@ -90,6 +90,7 @@ func (w *author) volumes() {
 	groups := volumesBy(w.Audit, func(a *model.Alert) string { return cmp.Or(a.Class, "Unknown") })
 	maps.Copy(groups, volumesBy(w.Audit, func(*model.Alert) string { return "Total" }))
 	w.volumeTable("Class", groups)
+	w.figure(chart.Counties(w.Audit))
 }
 
 func (w *author) trend(history *store.Audit) {

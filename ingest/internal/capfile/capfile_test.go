@@ -137,6 +137,11 @@ func TestWhatIsKept(t *testing.T) {
 	if texts := ev.CAP[3].Info.Texts; len(texts) != 2 || texts[1].Short != "Refúgiese" || ev.CAP[0].References[0] != "wea" {
 		t.Errorf("texts %v, references %v", texts, ev.CAP[0].References)
 	}
+	other := strings.Replace(femaXML("other"), "CMAMtext", `C:\\\"\\`, 1)
+	quoted, _ := json.Marshal(cancel("of-other", "other"))
+	if got := summary(read(t, other+`{"originalMessage":`+string(quoted)+"}\n"+femaXML("wea"))); got != "wea:2" {
+		t.Errorf("from the archive: %s", got)
+	}
 	if m := read(t, nws("a", `,"geometry":null`)).CAP[0]; !m.ShapesUnknown || !m.EnglishOnly {
 		t.Errorf("the API's record says nothing of shape or Spanish: %+v", m)
 	}

@@ -43,7 +43,7 @@ func (s *jsonSplitter) feed(piece []byte, line uint32) {
 		case s.escaped:
 			s.escaped = false
 		case s.inString:
-			s.escaped, s.inString = c == '\\', c != '"'
+			i = s.skipString(piece, i)
 		case c == '"':
 			s.inString = true
 		case c == '{':
@@ -74,6 +74,18 @@ func (s *jsonSplitter) feed(piece []byte, line uint32) {
 			s.abandon("a CAP message is longer than the limit of %d MiB", maxRecord>>20)
 		}
 	}
+}
+
+// skipString goes to the next quotation mark or to the end of the piece, and gives the last place that it has dealt with.
+func (s *jsonSplitter) skipString(piece []byte, from int) int {
+	text, _, quoted := bytes.Cut(piece[from:], []byte(`"`))
+	escaped := (len(text)-len(bytes.TrimRight(text, `\`)))%2 == 1
+	if !quoted {
+		s.escaped = escaped
+		return len(piece) - 1
+	}
+	s.inString = escaped
+	return from + len(text)
 }
 
 func (s *jsonSplitter) abandon(format string, args ...any) {

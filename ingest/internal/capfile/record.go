@@ -6,8 +6,11 @@ import (
 	"encoding/json"
 	"errors"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
+
+	"auditor/model/wea"
 )
 
 // record has the keys of both publishers' JSON.
@@ -103,6 +106,10 @@ func (r *references) UnmarshalJSON(text []byte) error {
 }
 
 func (r *reader) record(text []byte, line uint32) {
+	if m := plainlyNoWEA(text); m != nil {
+		r.take(m, line, nil)
+		return
+	}
 	var rec record
 	err := json.Unmarshal(text, &rec)
 	var m *message
@@ -123,6 +130,26 @@ func (r *reader) record(text []byte, line uint32) {
 	})
 }
 
+var simpleValue = regexp.MustCompile(`^\s*:\s*"([^"\\]*)"`)
+
+// plainlyNoWEA spares the parsing of most of OpenFEMA's archive. It gives the little that is needed of such a record, or nil.
+func plainlyNoWEA(text []byte) *message {
+	value := func(key string) string {
+		_, rest, _ := bytes.Cut(text, []byte(`"`+key+`"`))
+		if found := simpleValue.FindSubmatch(rest[:min(len(rest), 256)]); found != nil {
+			return string(found[1])
+		}
+		return ""
+	}
+	if bytes.Contains(text, []byte("CMAM")) || bytes.Contains(text, []byte("cmam")) {
+		return nil
+	}
+	if m := (&message{Identifier: value("identifier"), Sent: value("sent"), Type: value("msgType")}); m.Identifier != "" && m.Type != "" && m.Type != wea.TypeCancel {
+		return m
+	}
+	return nil
+}
+
 func (r *record) hasXML() bool { return strings.TrimSpace(r.OriginalMessage) != "" }
 
 func (r *record) message() (*message, error) {
@@ -132,9 +159,6 @@ func (r *record) message() (*message, error) {
 	}
 	m := &message{Identifier: r.Identifier, Sender: r.Sender, Sent: r.Sent, Status: r.Status, Type: r.MsgType, References: string(r.References)}
 	switch {
-	case r.hasXML() && !strings.Contains(strings.ToLower(r.OriginalMessage), "cmamtext") && r.MsgType != "" && r.MsgType != "Cancel" && len(r.Info) > 0:
-		// Most of the archive is no WEA, and its XML need not be parsed.
-		return r.withInfo(m), nil
 	case r.hasXML():
 		return parseXML([]byte(r.OriginalMessage))
 	case r.MessageType != "":

@@ -16,6 +16,7 @@ import (
 
 	"auditor/model"
 	"auditor/model/wea"
+	"auditor/rules"
 	"auditor/store"
 )
 
@@ -209,4 +210,16 @@ func TestQueryChoosesByType(t *testing.T) {
 	if _, err := Query("", crowded); err == nil || !strings.Contains(err.Error(), "9 series") {
 		t.Errorf("nine series gave %v", err)
 	}
+}
+
+func TestCountiesCountsAlertsAndFindings(t *testing.T) {
+	a := &store.Audit{
+		Alerts: []model.Alert{
+			{ID: "a", Counties: []string{"10001", "24011"}}, {ID: "b", Counties: []string{"10000"}}, {ID: "c", Counties: []string{wea.Nationwide}},
+		},
+		Findings: []rules.Finding{{AlertID: "a", Severity: wea.SeverityError}, {AlertID: "b", Severity: wea.SeverityWarning}},
+		Issued:   []model.Issued{{Arrival: model.NotArrived, Counties: []string{"24029"}}, {Arrival: model.OtherStates, Counties: []string{"06037"}}},
+	}
+	says(t, Counties(a), "3 alerts in 5 counties; the most for one is 2, in Kent County, DE", "with no county: 1 alert",
+		"An error: 2 counties", "A warning only: 2 counties", "never received: 1 county", "\nSussex\n")
 }

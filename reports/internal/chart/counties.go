@@ -52,7 +52,10 @@ func Counties(a *store.Audit) *Figure {
 type countyTally struct{ alerts, errors, warnings, lost int }
 
 // blues darken with the number of alerts, and all leave a name legible.
-var blues = []color.RGBA{{0xde, 0xeb, 0xf7, 0xff}, {0xb5, 0xd4, 0xec, 0xff}, {0x85, 0xbc, 0xdc, 0xff}, {0x54, 0x9f, 0xcd, 0xff}}
+var blues = []color.RGBA{{0xc6, 0xdb, 0xef, 0xff}, {0x9e, 0xca, 0xe1, 0xff}, {0x6b, 0xae, 0xd6, 0xff}, {0x42, 0x92, 0xc6, 0xff}}
+
+// mostOutlined is how many counties can each be outlined without hiding their shades.
+const mostOutlined = 400
 
 // countyMap is what a map of a span of time shows.
 type countyMap struct {
@@ -161,6 +164,9 @@ func (m countyMap) draw(c draw.Canvas) {
 		for shade, colour := range blues {
 			l.fill(outlineOf(m.shaded(shade)), colour)
 		}
+		if len(m.codes) <= mostOutlined {
+			l.trace(outlineOf(m.codes), blue, 0.3)
+		}
 		l.borders()
 		radius := vg.Length(4)
 		if !l.showsCounties() {
@@ -179,6 +185,10 @@ func (m countyMap) draw(c draw.Canvas) {
 		show(m.marked(wea.SeverityWarning), severityMarks[wea.SeverityWarning], radius)
 		show(m.marked(wea.SeverityError), severityMarks[wea.SeverityError], radius)
 		show(m.withLost(), lostMark, 2*radius)
-		l.names(m.codes)
+		named := m.codes
+		if !l.showsCounties() {
+			named = named[:1] // a name is wider than its county, and more would mislead
+		}
+		l.names(named)
 	})
 }

@@ -98,6 +98,12 @@ func gallery() map[string]*Figure {
 		figures["findings-"+name], figures["trend-"+name] = Findings(a), Trend(a)
 		figures["reach-"+name], figures["map-"+name] = Reach([]model.Story{s}), Map(s, wea.English)
 
+		codes := everyPlace(false)
+		for i := range a.Alerts {
+			a.Alerts[i].Counties = []string{codes[(i*i+900)%len(codes)], codes[(i+900)%len(codes)]}
+		}
+		figures["counties-"+name] = Counties(a)
+
 		n := size.alerts
 		figures["line-"+name] = queryFigure([]string{"day", "language", "latency_ms"}, n, func(i int) []store.Value {
 			return []store.Value{noon.Add(time.Duration(i/2) * time.Hour), string(languages[i%2]), 900 + 500*math.Sin(float64(i*i))}

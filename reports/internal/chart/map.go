@@ -184,6 +184,8 @@ func areaWords(s *model.Story) string {
 		return strings.TrimSpace(name)
 	case slices.Contains(counties, wea.Nationwide):
 		return name + "The area is the whole country."
+	case s.ShapesUnknown && len(counties) > 0:
+		return name + "Its counties are shown, since the record leaves out any shape that it had."
 	case len(counties) > mostCounties:
 		return fmt.Sprintf("%sThe area is given as %d county codes.", name, len(counties))
 	case len(counties) > 0:
