@@ -17,7 +17,7 @@ func (s *Store) Prune(ctx context.Context, before time.Time) (messages, sources 
 	if err != nil {
 		return 0, 0, err
 	}
-	first := extent(old.Sources).From
+	first := extent(old.Sources).Including(s.publicSpan().From).From
 	if first.IsZero() || !first.Before(before) {
 		return 0, 0, nil
 	}

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"time"
 
 	"auditor/model/wea"
@@ -39,14 +40,19 @@ var capTable = &table[wea.CAP]{
 
 // end is that of the carrier's evidence, or while there is none that of the public record.
 func (u *Update) end() time.Time {
-	if end := extent(u.fresh.Sources).To; !end.IsZero() || len(u.fresh.CAP) == 0 && !u.change.store.HasPublicRecord() {
-		return end
-	}
-	span := wea.Span{To: u.change.store.manifest.End}
+	span := u.change.store.publicSpan()
 	for _, m := range u.fresh.CAP {
 		span = span.Including(m.Time)
 	}
-	return span.To
+	return cmp.Or(extent(u.fresh.Sources).To, span.To)
+}
+
+// publicSpan is when the stored CAP messages were sent.
+func (s *Store) publicSpan() (span wea.Span) {
+	for _, seg := range s.manifest.segmentsOf(capTable.name) {
+		span = span.Including(seg.From).Including(seg.To)
+	}
+	return span
 }
 
 // HasPublicRecord reports whether the store holds any CAP message.

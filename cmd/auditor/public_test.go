@@ -70,6 +70,9 @@ func TestThePublicRecordAlone(t *testing.T) {
 	d.same("alerts and findings", []int{len(a.Alerts), len(a.Findings)}, []int{7, 0})
 	d.run(statusDone, "audit", publicRecord).says("7 WEAs and 2 cancels", "└ Update", "no shape: 1 alert", "GSM alphabet lacks")
 
+	d.run(statusDone, "ingest", publicRecord, "--store", "wea")
+	d.run(statusDone, "prune", "--store", "wea", "--before", "2026-05-20", "--force").says("Deleted 9 messages")
+
 	// What a correct gateway would send is itself correct, and has every alert and cancel.
 	d.write("lab.log", []byte(d.run(statusDone, "replay", publicRecord).says("Refúgiese ya", "CBS Cancel Request", "<CBEM_geocode>020025<").stdout))
 	d.same("its findings", d.audit("lab.log", publicRecord).breaches(), "")
@@ -98,4 +101,12 @@ func TestALinkWithNoFreshEvidenceIsAWarningEachNight(t *testing.T) {
 	}
 	d.run(statusFindings, "audit", "logs", "--store", "wea", "--new", "--fail-on", "warning", "--format", "junit").says("evidence-stale")
 	d.same("with no files", d.audit("--store", "wea").breaches(), "")
+}
+
+func TestLateEvidenceWithdrawsAnAlertNotReceived(t *testing.T) {
+	d := newDesk(t)
+	night := func(path string) outcome { return d.run(statusDone, "audit", path, publicRecord, "--store", "wea", "--new") }
+	night(incident).says("alert-not-received")
+	d.write("other-site.log", []byte(d.run(statusDone, "replay", publicRecord, "--from", "2026-05-19T22:34Z", "--to", "2026-05-19T22:35Z").stdout))
+	night("other-site.log").says("Withdrawn", "warning alert-not-received 2026-05-19 22:34:14")
 }

@@ -80,7 +80,7 @@ func TestAFullDiskChangesNothing(t *testing.T) {
 func TestAReportThatWasNotDeliveredStaysNew(t *testing.T) {
 	d := newDesk(t)
 	d.run(statusCouldNotRun, "audit", incident, "--store", "wea", "--new", "--prometheus", "absent/wea.prom")
-	d.same("the next night", d.audit(incident, "--store", "wea", "--new").breaches(), incidentBreaches)
+	d.same("the next night", d.audit(incident, "--store", "wea", "--new").breaches(), incidentBreaches+strings.Repeat(" evidence-stale", 6))
 }
 
 func TestOneWriterAndManyReaders(t *testing.T) {

@@ -43,7 +43,7 @@ func (e *Entry) Hazards() (all []Hazard) {
 	case octets > carriage.MostOctets:
 		add("shape-too-large", "Its shapes need %d octets, and the coordinates sent to phones hold %d.", octets, carriage.MostOctets)
 	case points > carriage.MostPoints:
-		add("shape-too-large", "Its shapes have %d points, and a gateway need take only %d.", points, carriage.MostPoints)
+		add("shape-too-large", "Its shapes have %d points, and at most %d are recommended.", points, carriage.MostPoints)
 	}
 	if invalid := messages.Invalid(AsCMAC(e)); len(invalid) > 0 {
 		add("invalid", "As CMAC it is invalid: %s.", strings.Join(invalid, "; "))
