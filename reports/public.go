@@ -50,6 +50,8 @@ func withPublic(a *store.Audit, text string, tone doc.Tone) (string, doc.Tone) {
 		return publicHeadline(a)
 	case len(lost) == 0:
 		return text, tone
+	case len(a.Alerts) == 0:
+		return "The public record has " + Count(len(lost), "message") + " not seen to arrive, and the carrier's evidence shows no alert.", doc.Bad
 	case slices.ContainsFunc(lost, func(m model.Issued) bool { return m.Type == wea.TypeCancel }):
 		return "The public record has " + Count(len(lost), "message") + " not seen to arrive. " + text, doc.Bad
 	}
@@ -60,7 +62,11 @@ func withPublic(a *store.Audit, text string, tone doc.Tone) (string, doc.Tone) {
 func everyAlert(a *store.Audit) (string, doc.Tone) {
 	n := arrivalsOf(a)
 	got, lost := n[model.Arrived], n[model.NotArrived]
-	judged := Count(got+lost, "message") + " that the public record has for the carrier's states"
+	noun := "message"
+	if a.OnlyNew {
+		noun = "new message"
+	}
+	judged := Count(got+lost, noun) + " that the public record has for the carrier's states"
 	var text string
 	tone := doc.Strong
 	switch {
@@ -71,11 +77,11 @@ func everyAlert(a *store.Audit) (string, doc.Tone) {
 	case lost > 0:
 		text, tone = "No. Of "+judged+", "+words.Grouped(lost)+" did not arrive.", doc.Bad
 	case got > 0 && n[model.StatesUnknown] == 0:
-		text, tone = "Yes, as far as the record given goes: of "+judged+", all arrived.", doc.Good
+		text, tone = "Yes, as far as the record given goes: of "+judged+", none failed to arrive.", doc.Good
 	case n[model.StatesUnknown] > 0:
 		text, tone = "Not known: the policy's [carrier] states must say which states it serves.", doc.Warn
 	default:
-		text = "The public record has nothing for the carrier's states in the time that its evidence covers."
+		text = "The public record has no " + noun + " for the carrier's states in the time that its evidence covers."
 	}
 	var rest []string
 	for _, other := range []struct {

@@ -16,6 +16,10 @@ func (p *auditPage) public() {
 	answer, tone := everyAlert(p.Audit)
 	p.heading("Public record", plainly("did every alert arrive?"))
 	p.sentences("  ", 3, toneInk[tone].of(answer+" "+originDelay(p.Audit)))
+	lost := issuedWith(p.Audit, model.NotArrived)
+	for _, m := range lost[:p.limit(len(lost), max(1, p.room.remarks))] {
+		p.sentences("  ", 1, say("%s  %s  %s: %s", m.ID, m.Sent.Format(toSecond), m.Type, m.Title))
+	}
 }
 
 // publicOnly is the text audit of a public record that has no carrier's evidence beside it.

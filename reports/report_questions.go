@@ -50,7 +50,9 @@ func (w *author) questions() {
 		{"What went wrong?", w.answerWrong},
 	} {
 		w.Section(3, "", q.question)
-		q.answer()
+		if q.answer(); publicOnly(w.Audit) {
+			return // the rest are about a carrier
+		}
 	}
 }
 

@@ -17,7 +17,7 @@ func (p *auditPage) storeChanges() {
 	if len(p.Withdrawn) > 0 {
 		p.heading("Withdrawn", plainly(whyWithdrawn))
 	}
-	listed := p.limit(len(p.Withdrawn), 2*p.room.remarks)
+	listed := p.limit(len(p.Withdrawn), max(1, 2*p.room.remarks))
 	for i := range p.Withdrawn[:listed] {
 		p.line(plainly("  " + withdrawal(&p.Withdrawn[i])))
 	}

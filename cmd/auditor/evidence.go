@@ -24,6 +24,8 @@ type evidence struct {
 	store *store.Store
 	// span is what --from and --to ask for; an end that was left open is zero.
 	span wea.Span
+	// chain is what --alert names. Unlike an audit, it has any alert of it that only the public record has.
+	chain []model.Alert
 
 	home     *store.Store  // the first --store, or nil
 	found    []store.Found // the sources of home that the paths hold

@@ -152,6 +152,9 @@ func plotMap(c *cli.Context) error {
 		return usage(c, "--language is %q, and must be en or es", c.String("language"))
 	}
 	return withAudit(c, func(e *evidence, a *store.Audit) error {
+		if e.chain != nil {
+			a.Alerts = e.chain
+		}
 		if out.format == "geojson" {
 			stories, err := e.stories(c.Context, latestAlerts(a.Alerts))
 			if err != nil {

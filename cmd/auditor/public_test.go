@@ -37,6 +37,10 @@ func TestThePublicRecordShowsTheAlertThatNeverArrived(t *testing.T) {
 	d.run(statusDone, "show", "3ee8145d", "--store", "wea").says("arrived in under 2 s")
 	d.run(statusDone, "report", "incident", "--store", "wea", "--out", "r.html")
 	expectPhrases(t, "the report", string(d.read("r.html")), "Was every alert received", "1 did not arrive", "Originator", "20025 (Clark County, KS)")
+	d.run(statusDone, "plot", "map", "--alert", lostAlert, "--store", "wea", "--out", "m.svg")
+	expectPhrases(t, "its map", string(d.read("m.svg")), "Tornado Warning, Clark County", ">Clark<")
+	d.run(statusDone, "report", "incident", "--alert", lostAlert, "--store", "wea", "--out", "lost.html")
+	expectPhrases(t, "its report", string(d.read("lost.html")), "Only the public record has it", "alert-not-received")
 	d.run(statusDone, "plot", "counties", "--store", "wea", "--out", "c.svg")
 	expectPhrases(t, "the map", string(d.read("c.svg")), ">Seward<", "never received: 1 county")
 
@@ -106,7 +110,7 @@ func TestALinkWithNoFreshEvidenceIsAWarningEachNight(t *testing.T) {
 func TestLateEvidenceWithdrawsAnAlertNotReceived(t *testing.T) {
 	d := newDesk(t)
 	night := func(path string) outcome { return d.run(statusDone, "audit", path, publicRecord, "--store", "wea", "--new") }
-	night(incident).says("alert-not-received")
+	night(incident).says("not seen to arrive", "Tornado Warning, Clark County")
 	d.write("other-site.log", []byte(d.run(statusDone, "replay", publicRecord, "--from", "2026-05-19T22:34Z", "--to", "2026-05-19T22:35Z").stdout))
 	night("other-site.log").says("Withdrawn", "warning alert-not-received 2026-05-19 22:34:14")
 }

@@ -86,7 +86,11 @@ func (e *evidence) incidentReport(ctx context.Context, a *store.Audit, filing *r
 			return reports.Report{}, err
 		}
 	}
-	stories, err := e.stories(ctx, reports.Featured(a))
+	told := reports.Featured(a)
+	if len(e.chain) > len(a.Alerts) {
+		told = e.chain
+	}
+	stories, err := e.stories(ctx, told)
 	return filing.Report(a, stories, zone), err
 }
 

@@ -46,6 +46,7 @@ func (e *evidence) auditOfChain(ctx context.Context, name string) (*store.Audit,
 	if err != nil {
 		return nil, err
 	}
+	e.chain = chain
 	return a.Only(idsOf(chain), nil), nil
 }
 
