@@ -8,8 +8,7 @@ import (
 	"auditor/model/wea"
 )
 
-// Timed is evidence less the messages that have no time, on the clocks as the policy corrects them. A request that
-// was redirected is left out too: only its sending to the other node counts.
+// Timed is evidence less the messages that have no time, on the clocks as the policy corrects them.
 type Timed struct {
 	*wea.Evidence
 	offset func(*wea.Source) time.Duration
@@ -22,9 +21,6 @@ func Time(ev *wea.Evidence, policy *wea.Policy) *Timed {
 	out.Supplements = afterUntimed(ev.Supplements, func(m *wea.Supplement) time.Time { return m.Time })
 	out.CBEM = afterUntimed(ev.CBEM, func(m *wea.CBEM) time.Time { return m.Time })
 	out.PWS = afterUntimed(ev.PWS, func(m wea.PWS) time.Time { return m.Time })
-	if redirected := func(m wea.PWS) bool { return m.Has(wea.FieldRedirected) }; slices.ContainsFunc(out.PWS, redirected) {
-		out.PWS = slices.DeleteFunc(slices.Clone(out.PWS), redirected)
-	}
 	if !slices.ContainsFunc(policy.Sources, func(s wea.SourcePolicy) bool { return s.ClockOffset != 0 }) {
 		return &Timed{&out, offset}
 	}
