@@ -95,6 +95,8 @@ func (t target) stage() {
 	case NeverResumed:
 		t.Ceases = slices.DeleteFunc(t.Ceases, func(c Cease) bool { return c.Until.After(m.At.Add(-4 * time.Second)) })
 		t.Ceases = append(t.Ceases, Cease{At: m.At.Add(-3 * time.Second)})
+	case WrongCoordinates:
+		t.Carrier.Coordinates = true // or the other alerts would lack what this one has
 	case NotReloaded:
 		t.Restarts = []Restart{{m.At.Add(8 * time.Second), t.station()}}
 	case KeepsSounding:
