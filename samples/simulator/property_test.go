@@ -238,6 +238,10 @@ func TestLostLinesAccuseNobody(t *testing.T) {
 	eachKind(t, sim.Losses(), scenario.Lossy, checkNoFalseFailure)
 }
 
+func TestWrongClocksAccuseNobody(t *testing.T) {
+	eachKind(t, scenario.ClockFlaws(), scenario.Mistimed, checkNoFalseFailure)
+}
+
 func TestDroppingAFileAccusesNobody(t *testing.T) {
 	eachSeed(t, 16, func(t *testing.T, p *played, _ *rand.Rand) {
 		for i, file := range p.files {

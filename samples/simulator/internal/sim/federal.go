@@ -3,7 +3,6 @@ package sim
 import (
 	"fmt"
 	"net/netip"
-	"slices"
 	"strings"
 	"time"
 
@@ -66,10 +65,6 @@ func (r *run) issue(m *Message) {
 	}
 	if r.Carrier.Redundancy == ActiveActive {
 		to = r.sites[r.random.IntN(2)]
-		// One alert can overtake another only in one queue.
-		if slices.ContainsFunc(r.Messages, func(m *Message) bool { return m.Fault == Overtaken && a.At.Sub(m.At).Abs() < 4*time.Second }) {
-			to = r.sites[0]
-		}
 	}
 	xml := r.alertXML(from, a)
 	deliver := func(s *site) {

@@ -58,22 +58,13 @@ func (t target) fits(f Fault) bool {
 	return known && t.sound() && !slices.ContainsFunc(spec.needs, func(met need) bool { return !met(t) })
 }
 
-// sound reports whether the message is broadcast, by one site, and can be told from every other by more than its
-// time. Of two identical alerts, no audit can say which one a fault struck. Nor can one prove an absence in the minute
-// in which a site's evidence ends.
+// sound reports whether the message is broadcast, and can be told from every other by more than its time. Of two
+// identical alerts, no audit can say which one a fault struck.
 func (t target) sound() bool {
-	return t.m.Type != wea.TypeCancel && !t.failsOverWithin(proofTime) && (t.m.Type == wea.TypeRMT || t.station() != nil) &&
+	return t.m.Type != wea.TypeCancel && (t.m.Type == wea.TypeRMT || t.station() != nil) &&
 		!slices.ContainsFunc(t.Messages, func(m *Message) bool {
 			return m != t.m && m.English == t.m.English && reflect.DeepEqual(m.Area, t.m.Area)
 		})
-}
-
-// proofTime is how long an absence takes to prove, with the time that the steps before it take.
-const proofTime = 65 * time.Second
-
-func (t target) failsOverWithin(d time.Duration) bool {
-	near := func(m, other *Message) bool { return other != nil && m.At.Sub(other.At).Abs() <= d }
-	return slices.ContainsFunc(t.Messages, func(m *Message) bool { return m.Failover && (near(m, t.m) || near(m, t.sequel())) })
 }
 
 func (t target) station() *Station { return t.Network.Within(t.m.Area, wea.LTE) }
@@ -151,9 +142,9 @@ func replaces(t target) bool {
 		slices.Contains(old.languages(), t.language) && target{t.Scenario, old, t.language}.station() != nil
 }
 
-// midway leaves five link tests before the message, and over ten minutes of the same site's evidence after it.
+// midway leaves five link tests before the message, and over ten minutes of evidence after it.
 func midway(t target) bool {
-	return t.m.At.Sub(t.Start) > 6*t.LinkTests && t.End.Sub(t.m.At) > 12*time.Minute && !t.failsOverWithin(12*time.Minute)
+	return t.m.At.Sub(t.Start) > 6*t.LinkTests && t.End.Sub(t.m.At) > 12*time.Minute
 }
 
 // alone asks that nothing else be due within some seconds, so that a delay holds up nothing else.

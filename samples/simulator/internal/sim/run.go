@@ -60,7 +60,7 @@ func (s *Scenario) Run(path string) (*Truth, error) {
 		next.do()
 	}
 	for _, a := range r.alerts {
-		r.truth.Alerts = append(r.truth.Alerts, a.result(s, target{Scenario: s, m: &a.Message}.failsOverWithin(proofTime)))
+		r.truth.Alerts = append(r.truth.Alerts, a.result(s))
 		r.expectFault(a)
 		r.expectOutage(a)
 	}

@@ -34,8 +34,6 @@ type Broadcast struct {
 	State      string
 	ID, Serial uint16
 	Latency    time.Duration // from receipt
-	// Unprovable says that a site's evidence ends too soon to show that it was not broadcast.
-	Unprovable bool
 }
 
 // Finding is a rule, the number of the alert that it is reported on, and the language where it concerns just one.
@@ -48,7 +46,7 @@ type Finding struct {
 // AnyAlert is the number of no alert in particular.
 const AnyAlert = "*"
 
-func (a *alert) result(s *Scenario, failover bool) Alert {
+func (a *alert) result(s *Scenario) Alert {
 	result := Alert{Number: a.number, Received: a.At, NoCell: a.Type != wea.TypeRMT}
 	for _, station := range s.Network.Stations {
 		result.NoCell = result.NoCell && !station.Serves(a.Area)
@@ -57,7 +55,7 @@ func (a *alert) result(s *Scenario, failover bool) Alert {
 		b, written := a.outcome[language]
 		switch b.Language = language; {
 		case !written:
-			b.State, b.Unprovable = "not-broadcast", failover
+			b.State = "not-broadcast"
 		case a.ending != "" && !a.suffers(CancelNotForwarded, language) && !a.suffers(StopMissing, language):
 			b.State = a.ending
 		case a.Expires.Before(s.End):
@@ -140,6 +138,6 @@ func (t *Truth) CheckAlerts(found []Alert) (differences []string) {
 
 func (b Broadcast) is(want Broadcast) bool {
 	const stamps = 2 * time.Millisecond // logs and the audit's JSON each drop the microseconds
-	return b.Language == want.Language && (b.State == want.State || want.Unprovable && b.State == "not-observed") &&
+	return b.Language == want.Language && b.State == want.State &&
 		(want.ID == 0 || b.ID == want.ID && b.Serial == want.Serial && (b.Latency-want.Latency).Abs() <= stamps)
 }
