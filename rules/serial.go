@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"auditor/internal/tuning"
 	"auditor/model"
 	"auditor/model/wea"
 )
@@ -41,6 +42,11 @@ func serialReused(j *judge, t *model.Transmission) {
 	}
 	// With no cause in the evidence, a second text under one serial number may be the same alert's other form.
 	if w := old.FirstWrite(); w == nil || (w.Instruction == nil || t.FirstWrite().Instruction == nil) && !j.surelyAnother(t, old) {
+		return
+	}
+	// The same holds of a request with no cause, whose write goes out together with the other.
+	unexplained := d.Order == nil || old.Delivery.Order == nil
+	if unexplained && t.First.Time.Sub(old.First.Time) <= tuning.BurstGap && !j.surelyAnother(t, old) {
 		return
 	}
 	earlier := "an earlier alert"
@@ -90,9 +96,8 @@ func serialScope(j *judge, t *model.Transmission) {
 
 // surelyAnother reports whether two transmissions of one key are different messages, by their texts on one radio.
 func (j *judge) surelyAnother(t, old *model.Transmission) bool {
-	return slices.ContainsFunc(old.Placements(), func(p *model.Placement) bool {
-		return p.Radio != 0 && model.FormFor(p.Radio) == model.FormFor(t.First.Radio) && p.Warning.Text != t.First.Warning.Text
-	})
+	sameForm := func(p *model.Placement) bool { return p.Radio != 0 && model.FormFor(p.Radio) == model.FormFor(t.First.Radio) }
+	return slices.ContainsFunc(old.Placements(), func(p *model.Placement) bool { return sameForm(p) && p.Warning.Text != t.First.Warning.Text })
 }
 
 // secondSerial reports a delivery's second serial number: that of its other text, or else that of the same text.

@@ -65,7 +65,7 @@ func (r *matcher) sightOfRequest(x *trace.Exchange) pairing.Sight {
 	case v.SiteUnseen(span):
 	case v.ReceiptsAsStamped(x, span).Recorded():
 		return pairing.Clear
-	case v.Stamped(wea.ProtocolCMAC, span, own...).Recorded():
+	case v.Stamped(wea.ProtocolCMAC, span, own...).Recorded(), v.Stamped(wea.ProtocolCMAC, allButLast(span), own...).Recorded():
 		return pairing.Partial
 	}
 	if v.OneSite() {
@@ -92,11 +92,14 @@ func (r *matcher) sightOfWrite(w *trace.Sent) pairing.Sight {
 		return pairing.Foreign
 	case tied && requests(span), v.OneSite() && receipts(span):
 		return pairing.Clear
-	case !v.OneSite() && tied && !requests(recent) && !receipts(recent):
+	case !v.OneSite() && tied && !requests(allButLast(recent)) && !receipts(recent):
 		return pairing.Foreign
 	}
 	return pairing.Partial
 }
+
+// allButLast leaves out the last moments of a span. A log ends with its last line, which may be the very cause.
+func allButLast(span wea.Span) wea.Span { return trace.Between(span.From, span.To.Add(-tuning.Prompt)) }
 
 // allowResend lets a cause have had its effects before it was seen, and keeps it out of the measuring of clocks.
 func (r *matcher) allowResend(c *pairing.Cause, m *trace.Receipt) {

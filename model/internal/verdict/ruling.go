@@ -98,8 +98,8 @@ func (r Ruling) lacking(seen sight.Answer, absence, whether string) Ruling {
 	case sight.Recording:
 		return r.is(Missing, "%s", absence)
 	case sight.Covered:
-		return r.is(Unconfirmed, "Nothing confirms that %s, but %s. Complete %s evidence from every site would settle it, as would the policy's vouching for this.",
-			whether, seen.Why(), r.Link.Title())
+		return r.is(Unconfirmed, "Nothing confirms that %s, but %s. Complete evidence of that link from every site would settle it, as would a [[vouch]] in the policy.",
+			whether, seen.Why())
 	}
 	return r.is(Unseen, "The evidence does not show whether %s: %s.", whether, seen.Why())
 }
