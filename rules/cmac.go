@@ -175,7 +175,7 @@ func linkSilent(j *judge) {
 			return
 		}
 		// The silence is itself a doubt about the log, so it is enough that no hole is known.
-		if j.View.Own(&l.last.Record, wea.ProtocolCMAC, quiet).Spanned() {
+		if j.View.Own(&l.last.Record, wea.ProtocolCMAC, quiet).Spanned() || j.View.Sees(wea.ProtocolCMAC, quiet, l.last.GatewayID) {
 			j.flag(about{key: l.last.GatewayID + " " + l.last.Time.Format(time.RFC3339)},
 				"Federal gateway %s, which had been sending link tests, was silent from %s %s.", l.last.GatewayID, say.Clock(l.last.Time), how).
 				at(l.last.GatewayID).cite(cmac(l.last))

@@ -40,7 +40,8 @@ func coordinatesMissing(j *judge) {
 	sends := map[habit][]example{} // of two alerts, so that one is always another's
 	eachWrite(func(_ *judge, d *model.Delivery, w *model.Placement) {
 		at := habit{w.From, w.Radio}
-		if known := sends[at]; w.Has(wea.FieldCoordinates) && (len(known) == 0 || len(known) == 1 && known[0].alert != d.Alert) {
+		sendsThem := w.Has(wea.FieldCoordinates) && (w.Instruction == nil || w.Instruction.FitsCoordinates(w.PDU))
+		if known := sends[at]; sendsThem && (len(known) == 0 || len(known) == 1 && known[0].alert != d.Alert) {
 			sends[at] = append(known, example{d.Alert, w.PWS})
 		}
 	})(j)

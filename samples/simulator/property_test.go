@@ -75,7 +75,7 @@ func (p *played) checkFindings(t *testing.T, findings []rules.Finding) {
 	t.Helper()
 	var found []sim.Finding
 	for _, f := range findings {
-		if f.Severity != wea.SeverityNotice {
+		if f.Severity != wea.SeverityNotice || f.Rule == "not-observed" {
 			found = append(found, sim.Finding{Rule: f.Rule, Alert: f.Alert, Language: f.Language})
 		}
 	}

@@ -20,6 +20,10 @@ func (r *run) transmit(s *Station, w *write, m *wire.Message) {
 	if !slices.Contains(r.DriveTest, s) || !names(m, s.cells[0]) {
 		return
 	}
+	if m.Kind == wea.Write && w.request.suffers(StationChangesText) && s == r.Network.inside(w.request) {
+		m = new(*m)
+		m.Pages = wire.Paginate("All clear. No action is needed.")
+	}
 	t := transmission{s, m.ID, m.Serial}
 	switch {
 	case m.Kind == wea.Stop && !w.request.suffers(KeepsSounding):

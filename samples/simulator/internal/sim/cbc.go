@@ -152,6 +152,9 @@ func (r *run) broadcast(q *request, s *site) {
 		return
 	}
 	r.inTurn(&s.cbcLine, q.cbcDelay()+r.Outage.hold(r.now)+r.millis(90, 380), func() { r.writeAll(q, s, r.serial(q)) })
+	if q.suffers(StoppedEarly) {
+		r.after(20*time.Second, func() { r.cancelBroadcast(q, r.inService(s)) })
+	}
 	if q.suffers(SerialChanged) {
 		r.after(5*time.Second, func() { r.writeAll(q, r.inService(s), r.spareSerial(q)) })
 	}

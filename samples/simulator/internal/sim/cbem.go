@@ -83,6 +83,8 @@ func (r *run) sendRequest(q *request, from *site) {
 		switch {
 		case q.suffers(CBEMInvalid):
 			r.answerCBEM(to, from, number, "105", "missing-element CBEM_repetition_period")
+		case q.suffers(RejectedYetWritten):
+			r.answerCBEM(to, from, number, "106", "operation-not-allowed")
 		case q.suffers(CBEMRejected):
 			r.answerCBEM(to, from, number, "102", "server-error")
 		case !q.suffers(CBEMUnanswered) && !r.Outage.is(CBCHung, r.now):
@@ -109,6 +111,9 @@ func (r *run) messageInfo(d *document, q *request) string {
 		d.add("CBEM_displaymode", "0")
 	}
 	kind, prefix := "SAME", "0"
+	if q.suffers(PartOfCounty) {
+		prefix = "1"
+	}
 	if r.Carrier.CMAC1 || q.suffers(GeocodeType) {
 		kind, prefix = "FIPS", ""
 	}

@@ -3,6 +3,7 @@ package sim
 import (
 	"maps"
 	"slices"
+	"strings"
 )
 
 // Fault is one thing that goes wrong with a message. One that concerns a cancel or a stop is put on the alert that
@@ -28,6 +29,8 @@ const (
 	WrongText          Fault = "request-text"
 	ShapesLost         Fault = "shapes-lost"
 	GeocodeType        Fault = "fips-for-same"
+	PartOfCounty       Fault = "part-of-county"
+	SpanishInvented    Fault = "spanish-invented"
 	ScheduleDiffers    Fault = "spanish-half-as-often"
 	EndsEarly          Fault = "count-too-low"
 	OptionalElement    Fault = "display-mode"
@@ -38,14 +41,16 @@ const (
 	AlreadyExpired     Fault = "already-expired"
 	Overtaken          Fault = "overtaken"
 	TestLate           Fault = "test-a-day-late"
+	LocalTestLate      Fault = "local-test-late"
 
-	CBEMInvalid     Fault = "period-missing"
-	CBEMUnanswered  Fault = "cbc-silent"
-	CBEMRejected    Fault = "cbc-rejects"
-	NumberReused    Fault = "number-reused"
-	SentDuringCease Fault = "cease-ignored"
-	NeverResumed    Fault = "never-resumed"
-	Unauthorized    Fault = "unknown-sender"
+	CBEMInvalid        Fault = "period-missing"
+	CBEMUnanswered     Fault = "cbc-silent"
+	CBEMRejected       Fault = "cbc-rejects"
+	RejectedYetWritten Fault = "rejected-yet-written"
+	NumberReused       Fault = "number-reused"
+	SentDuringCease    Fault = "cease-ignored"
+	NeverResumed       Fault = "never-resumed"
+	Unauthorized       Fault = "unknown-sender"
 
 	BroadcastMissing  Fault = "language-not-written"
 	NothingBroadcast  Fault = "nothing-written"
@@ -65,17 +70,26 @@ const (
 	StrayStop         Fault = "stray-stop"
 	Echo              Fault = "written-after-stop"
 	NotReloaded       Fault = "restart-ignored"
+	StoppedEarly      Fault = "stopped-unasked"
+	CountCut          Fault = "write-count-cut"
+	CountDropped      Fault = "written-until-stopped"
+	FewerCells        Fault = "language-in-fewer-cells"
 
-	MMESilent        Fault = "mme-silent"
-	StationSilent    Fault = "station-silent"
-	MMERefuses       Fault = "mme-refuses"
-	StationRefuses   Fault = "station-refuses"
-	MMEDrops         Fault = "mme-relays-nothing"
-	CellFails        Fault = "cell-fails"
-	KeepsSounding    Fault = "station-ignores-stop"
-	CellLeftOut      Fault = "cell-left-out"
-	Overshoot        Fault = "distant-cells"
-	WrongCoordinates Fault = "coordinates-shifted"
+	MMESilent          Fault = "mme-silent"
+	StationSilent      Fault = "station-silent"
+	MMERefuses         Fault = "mme-refuses"
+	StationRefuses     Fault = "station-refuses"
+	MMEDrops           Fault = "mme-relays-nothing"
+	MMEChangesText     Fault = "mme-changes-text"
+	MMEChangesCount    Fault = "mme-changes-count"
+	MMESkipsStation    Fault = "mme-skips-a-station"
+	StationChangesText Fault = "station-changes-text"
+	CoordinatesDropped Fault = "coordinates-dropped"
+	CellFails          Fault = "cell-fails"
+	KeepsSounding      Fault = "station-ignores-stop"
+	CellLeftOut        Fault = "cell-left-out"
+	Overshoot          Fault = "distant-cells"
+	WrongCoordinates   Fault = "coordinates-shifted"
 
 	SlowGateway Fault = "slow-gateway"
 	SlowCBC     Fault = "slow-cbc"
@@ -102,6 +116,12 @@ type faultSpec struct {
 	needs []need
 }
 
+// provedByAbsence reports whether the finding rests on a message that is not there.
+func (s faultSpec) provedByAbsence() bool {
+	return strings.HasSuffix(s.rule, "-unanswered") || strings.HasSuffix(s.rule, "-unsolicited") || strings.Contains(s.rule, "-not-") && s.rule != "broadcast-not-concurrent" ||
+		slices.Contains([]string{"broadcast-missing", "broadcast-unconfirmed", "broadcast-duration", "stop-missing", "stop-partial", "stop-unmatched", "area-uncovered"}, s.rule)
+}
+
 func spec(rule string, on subject, needs ...need) faultSpec { return faultSpec{rule, on, needs} }
 
 var faults = map[Fault]faultSpec{
@@ -122,6 +142,8 @@ var faults = map[Fault]faultSpec{
 	WrongText:          spec("cbem-text", theLanguage),
 	ShapesLost:         spec("cbem-area", theLanguage, shaped),
 	GeocodeType:        spec("cbem-geocode-type", theLanguage, enhanced, noTest),
+	PartOfCounty:       spec("cbem-area", theLanguage, enhanced, local),
+	SpanishInvented:    spec("cbem-text", theLanguage, retrieved, oneGateway),
 	ScheduleDiffers:    spec("cbem-schedule-differs", theAlert, bilingual),
 	EndsEarly:          spec("cbem-schedule-expiry", theAlert, counted, leftToExpire, noTest, noRestarts),
 	OptionalElement:    spec("cbem-optional-element", theLanguage, enhanced),
@@ -132,14 +154,16 @@ var faults = map[Fault]faultSpec{
 	AlreadyExpired:     spec("expired-forwarded", theAlert, first, counted, leftToExpire, noTest, noRestarts),
 	Overtaken:          spec("priority-order", theAlert, first, noTest, followedClosely),
 	TestLate:           spec("test-late", theAlert, monthlyTest),
+	LocalTestLate:      spec("test-late", theAlert, localTest, last, alone, leftToExpire),
 
-	CBEMInvalid:     spec("cbem-invalid", theLanguage),
-	CBEMUnanswered:  spec("cbem-unanswered", theLanguage),
-	CBEMRejected:    spec("cbem-rejected", theLanguage),
-	NumberReused:    spec("cbem-number-reused", theLanguage, spanish, counted, leftToExpire, oneSender),
-	SentDuringCease: spec("cbem-during-cease", theAlert, first, alone, counted, noTest),
-	NeverResumed:    spec("cease-not-resumed", theAlert, first, alone, counted, noTest, last),
-	Unauthorized:    spec("cbem-sender-unauthorized", theLanguage, counted, leftToExpire),
+	CBEMInvalid:        spec("cbem-invalid", theLanguage),
+	CBEMUnanswered:     spec("cbem-unanswered", theLanguage),
+	CBEMRejected:       spec("cbem-rejected", theLanguage),
+	RejectedYetWritten: spec("broadcast-unsolicited", theLanguage, counted, leftToExpire),
+	NumberReused:       spec("cbem-number-reused", theLanguage, spanish, oneGateway, counted, leftToExpire, oneSender),
+	SentDuringCease:    spec("cbem-during-cease", theAlert, first, alone, counted, noTest),
+	NeverResumed:       spec("cease-not-resumed", theAlert, first, alone, counted, noTest, last),
+	Unauthorized:       spec("cbem-sender-unauthorized", theLanguage, counted, leftToExpire),
 
 	BroadcastMissing:  spec("broadcast-missing", theLanguage, bilingual),
 	NothingBroadcast:  spec("broadcast-unconfirmed", eachLanguage, noInventory),
@@ -159,17 +183,26 @@ var faults = map[Fault]faultSpec{
 	StrayStop:         spec("stop-unmatched", noAlert, alone),
 	Echo:              spec("broadcast-after-end", theLanguage, withdrawn, noDriveTest),
 	NotReloaded:       spec("restart-not-reloaded", theAlert, alone, lasting, noRestarts, noTest),
+	StoppedEarly:      spec("broadcast-duration", theLanguage, leftToExpire, noRestarts, noTest),
+	CountCut:          spec("broadcast-duration", theLanguage, counted, leftToExpire, noRestarts, noTest, watchedToTheEnd),
+	CountDropped:      spec("broadcast-duration", theLanguage, counted, leftToExpire, noRestarts, noTest, noDriveTest, watchedToTheEnd),
+	FewerCells:        spec("area-uncovered", theLanguage, noInventory, bilingual, local, fenced, noRestarts),
 
-	MMESilent:        spec("node-unanswered", theLanguage),
-	StationSilent:    spec("node-unanswered", theLanguage, local),
-	MMERefuses:       spec("node-refused", theLanguage),
-	StationRefuses:   spec("node-refused", theLanguage, bilingual, local),
-	MMEDrops:         spec("node-not-relayed", theLanguage, bilingual, noRestarts),
-	CellFails:        spec("cell-failed", alertsOnAir, alone, lasting, noTest),
-	KeepsSounding:    spec("heard-after-end", theLanguage, withdrawn, local, noRestarts),
-	CellLeftOut:      spec("area-uncovered", theLanguage, inventory, local, noRestarts),
-	Overshoot:        spec("area-overshoot", theLanguage, inventory, shaped, roomToSpare),
-	WrongCoordinates: spec("coordinates-differ", theLanguage, shaped),
+	MMESilent:          spec("node-unanswered", theLanguage),
+	StationSilent:      spec("node-unanswered", theLanguage, local),
+	MMERefuses:         spec("node-refused", theLanguage),
+	StationRefuses:     spec("node-refused", theLanguage, bilingual, local),
+	MMEDrops:           spec("node-not-relayed", theLanguage, bilingual, noRestarts),
+	MMEChangesText:     spec("broadcast-text", theLanguage),
+	MMEChangesCount:    spec("broadcast-schedule", theLanguage),
+	MMESkipsStation:    spec("node-not-relayed", theLanguage, spanish, local, inventory, noRestarts),
+	StationChangesText: spec("heard-differs", theLanguage, local, lasting, noRestarts),
+	CoordinatesDropped: spec("coordinates-missing", theLanguage, shaped, fenced, noInventory, anotherHasShapes),
+	CellFails:          spec("cell-failed", alertsOnAir, alone, lasting, noTest),
+	KeepsSounding:      spec("heard-after-end", theLanguage, withdrawn, local, noRestarts),
+	CellLeftOut:        spec("area-uncovered", theLanguage, inventory, local, noRestarts),
+	Overshoot:          spec("area-overshoot", theLanguage, inventory, shaped, roomToSpare),
+	WrongCoordinates:   spec("coordinates-differ", theLanguage, shaped),
 
 	SlowGateway: spec("latency-gateway", theAlert, first, alone, noTest),
 	SlowCBC:     spec("latency-cbc", theAlert, alone, noTest),
@@ -184,7 +217,7 @@ func Faults() []Fault { return slices.Sorted(maps.Keys(faults)) }
 // Recurs reports whether the fault can strike every alert and give each its own finding. The others happen once, or
 // harm one alert for another's sake.
 func (f Fault) Recurs() bool {
-	return !slices.Contains([]Fault{LinkSilent, ClockBehind, NeverResumed, TestLate, Overtaken, NotReloaded}, f)
+	return !slices.Contains([]Fault{LinkSilent, ClockBehind, NeverResumed, TestLate, LocalTestLate, Overtaken, NotReloaded, CoordinatesDropped, MMESkipsStation, CountCut, CountDropped}, f)
 }
 
 // Rule is the one that the fault breaks, or empty for no known fault.

@@ -173,7 +173,7 @@ func (r *run) retrieve(a *alert, from *federalGateway, s *site, then func(ok boo
 		d := newDocument("CMAC_Supplemental_Information", "cmac:1.0").add("CMAC_message_number", strings.ToUpper(number))
 		d.add("CMAC_supplemental_text_language", "Spanish")
 		xml := d.text("CMAC_supplemental_text_alert_message", a.Spanish.Short, a.miscount(wea.Spanish)).finish()
-		if a.Fault == SupplementFailed {
+		if a.Fault == SupplementFailed || a.Fault == SpanishInvented {
 			status, xml = "503 Service Unavailable", ""
 		}
 		s.cmac.record(web, record.Server, "HTTP/1.1 "+status, request+" returned "+status, xml)

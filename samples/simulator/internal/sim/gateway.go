@@ -164,7 +164,7 @@ func (r *run) spanishSteps(a *alert, count int, from *federalGateway, s *site) (
 	if r.Carrier.CMAC1 && from != nil {
 		steps = append(steps, func(done func()) {
 			r.retrieve(a, from, r.inService(s), func(ok bool) {
-				usable = ok
+				usable = ok || a.Fault == SpanishInvented
 				done()
 			})
 		})

@@ -90,7 +90,7 @@ func (t target) stage() {
 		t.Carrier.Coordinates = true // or the other alerts would lack what this one has
 	case NotReloaded:
 		t.Restarts = []Restart{{m.At.Add(8 * time.Second), t.station()}}
-	case KeepsSounding:
+	case KeepsSounding, StationChangesText:
 		if !slices.ContainsFunc(t.Messages, func(other *Message) bool { return other != m && other.Fault == m.Fault }) {
 			t.DriveTest = nil
 		}
@@ -122,6 +122,23 @@ func noRestarts(t target) bool  { return len(t.Restarts) == 0 }
 func noDriveTest(t target) bool { return len(t.DriveTest) == 0 }
 func legacyRadio(t target) bool { return t.Network.hasLegacyRadio() }
 func roomToSpare(t target) bool { return t.Network.farFrom(t.m.Area) != nil }
+
+func localTest(t target) bool { return t.m.Handling == LocalTest && t.m.Type == wea.TypeAlert }
+
+// oneGateway has both languages sent by one gateway. The number of another is not reused.
+func oneGateway(t target) bool { return !t.m.Failover }
+
+// fenced has the CBC send coordinates, or the alert have no shape to send.
+func fenced(t target) bool { return t.Carrier.Coordinates || !shaped(t) }
+
+func watchedToTheEnd(t target) bool { return t.End.Sub(t.m.Expires) > 12*time.Minute }
+
+func anotherHasShapes(t target) bool {
+	return slices.ContainsFunc(t.Messages, func(m *Message) bool {
+		other := target{t.Scenario, m, wea.English}
+		return m != t.m && m.Type != wea.TypeCancel && shaped(other) && other.station() != nil && other.station().Node == t.station().Node
+	})
+}
 
 // sequel is the Update or Cancel that refers to the message, or nil.
 func (t target) sequel() *Message {

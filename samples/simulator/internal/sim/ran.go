@@ -114,7 +114,13 @@ func (r *run) toNode(s *site, w *write, m wire.Message, stations []*Station) {
 			r.exchange(s, w.node, record.Server, answer)
 		}
 		if answer.Cause == 0 && !w.fails(&m, MMEDrops) {
-			r.relay(s, w, &m, r.recipients(w.node, &m, stations))
+			recipients := r.recipients(w.node, &m, stations)
+			if w.fails(&m, MMESkipsStation) {
+				recipients = slices.DeleteFunc(slices.Clone(recipients), func(s *Station) bool { return s == r.Network.inside(w.request) })
+			}
+			if len(recipients) > 0 {
+				r.relay(s, w, w.spoilRelay(&m), recipients)
+			}
 		}
 	})
 }

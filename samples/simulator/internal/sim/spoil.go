@@ -31,7 +31,7 @@ func (a *alert) miscount(language wea.Language) int {
 }
 
 func (a *alert) gatewayDelay() time.Duration {
-	return map[Fault]time.Duration{SlowGateway: 8 * time.Second, Overtaken: 3500 * time.Millisecond}[a.Fault]
+	return map[Fault]time.Duration{SlowGateway: 8 * time.Second, LocalTestLate: 70 * time.Second, Overtaken: 3500 * time.Millisecond}[a.Fault]
 }
 
 func (q *request) cbcDelay() time.Duration {
@@ -93,7 +93,13 @@ func (r *run) spoilWrite(w *write) {
 		m.DCS = 0x0f // no language
 	case q.suffers(WrittenText):
 		m.Pages = wire.Paginate(garbled(q.text))
+	case q.suffers(CountCut):
+		m.Broadcasts = 1
+	case q.suffers(CountDropped):
+		m.Broadcasts, w.until = 0, time.Time{}
 	case w.node.Radio != wea.LTE:
+	case q.suffers(CoordinatesDropped):
+		m.Shapes = nil
 	case q.suffers(WrongForm):
 		m.Pages = wire.Paginate(q.alert.text(q.language).Short)
 	case q.suffers(NotConcurrent):
@@ -104,7 +110,7 @@ func (r *run) spoilWrite(w *write) {
 		m.Period, m.Broadcasts = 0, 0
 	case q.suffers(WrongCoordinates):
 		m.Shapes = shiftedNorth(q.area.Shapes, 0.03)
-	case q.suffers(CellLeftOut):
+	case q.suffers(CellLeftOut), q.suffers(FewerCells):
 		cells := r.Network.inside(q).cells
 		m.Cells = slices.DeleteFunc(m.Cells, func(c wire.Cell) bool { return c == cells[len(cells)-1] })
 	case q.suffers(Overshoot):
@@ -113,6 +119,18 @@ func (r *run) spoilWrite(w *write) {
 			w.stations, m.Cells = append(w.stations, far), append(m.Cells, far.cells...)
 		}
 	}
+}
+
+// spoilRelay gives what an MME passes on in place of a write.
+func (w *write) spoilRelay(m *wire.Message) *wire.Message {
+	changed := *m
+	switch {
+	case w.fails(m, MMEChangesText):
+		changed.Pages = wire.Paginate("All clear. No action is needed.")
+	case w.fails(m, MMEChangesCount):
+		changed.Broadcasts += 7
+	}
+	return &changed
 }
 
 // inside is the station that a request's fault strikes, or nil if it has no fault.

@@ -30,8 +30,10 @@ type Alert struct {
 
 // Broadcast is the outcome in one language. All but its state are of the first write, and zero without one.
 type Broadcast struct {
-	Language   wea.Language
-	State      string
+	Language wea.Language
+	State    string
+	// Unprovable says that a site's evidence ends too soon to show that it was not broadcast.
+	Unprovable bool
 	ID, Serial uint16
 	Latency    time.Duration // from receipt
 }
@@ -55,7 +57,9 @@ func (a *alert) result(s *Scenario) Alert {
 		b, written := a.outcome[language]
 		switch b.Language = language; {
 		case !written:
-			b.State = "not-broadcast"
+			b.State, b.Unprovable = "not-broadcast", s.endsNear(&a.Message)
+		case a.suffers(StoppedEarly, language):
+			b.State = "stopped"
 		case a.ending != "" && !a.suffers(CancelNotForwarded, language) && !a.suffers(StopMissing, language):
 			b.State = a.ending
 		case a.Expires.Before(s.End):
@@ -70,8 +74,36 @@ func (a *alert) result(s *Scenario) Alert {
 
 func (r *run) expectFault(a *alert) {
 	if a.Fault != "" {
-		r.expectOn(a, faults[a.Fault].rule, faults[a.Fault].on)
+		r.expectOn(a, faults[a.Fault].rule+r.orDoubt(a), faults[a.Fault].on)
 	}
+	if a.Fault == SpanishInvented {
+		r.expectOn(a, "supplement-failed", theLanguage)
+	}
+	if a.Fault == LocalTestLate {
+		r.truth.Permitted = append(r.truth.Permitted, Finding{Rule: "latency-gateway|cbem-schedule-expiry", Alert: a.number})
+	}
+}
+
+// Doubts are the rules under which an audit says that it cannot tell.
+const Doubts = "not-observed|broadcast-unconfirmed"
+
+// orDoubt lets an audit say that it cannot tell, in place of a finding that rests on a message being absent, where
+// a site's evidence ends in the very minute that would prove it. The audit may not pass over it in silence.
+func (r *run) orDoubt(a *alert) string {
+	if faults[a.Fault].provedByAbsence() && r.endsNear(&a.Message) {
+		return "|" + Doubts
+	}
+	return ""
+}
+
+// endsNear reports whether a site goes down, and its files end, within a minute of a message or of its sequel.
+func (s *Scenario) endsNear(m *Message) bool {
+	const proofTime = 65 * time.Second // the rules' minute, and the steps before it
+	return slices.ContainsFunc(s.Messages, func(failover *Message) bool {
+		return failover.Failover && slices.ContainsFunc(s.Messages, func(near *Message) bool {
+			return (near.At.Equal(m.At) || near.Refers != nil && near.Refers.At.Equal(m.At)) && failover.At.Sub(near.At).Abs() <= proofTime
+		})
+	})
 }
 
 func (r *run) expectOn(a *alert, rule string, on subject) {
@@ -95,11 +127,12 @@ func (r *run) expect(f Finding) {
 	}
 }
 
-// CheckFindings says how an audit's errors and warnings differ from the truth. Where the truth names no language,
+// CheckFindings says how an audit's errors, warnings and not-observed notices differ from the truth. Where the truth names no language,
 // the audit may name either, both or none.
 func (t *Truth) CheckFindings(found []Finding) (differences []string) {
 	for i, f := range found {
 		switch {
+		case f.Rule == "not-observed":
 		case !slices.ContainsFunc(t.Findings, f.is) && !slices.ContainsFunc(t.Permitted, f.is):
 			differences = append(differences, fmt.Sprintf("false finding %v", f))
 		case f.Alert != "" && slices.Contains(found[:i], f):
@@ -138,6 +171,6 @@ func (t *Truth) CheckAlerts(found []Alert) (differences []string) {
 
 func (b Broadcast) is(want Broadcast) bool {
 	const stamps = 2 * time.Millisecond // logs and the audit's JSON each drop the microseconds
-	return b.Language == want.Language && b.State == want.State &&
+	return b.Language == want.Language && (b.State == want.State || want.Unprovable && b.State == "not-observed") &&
 		(want.ID == 0 || b.ID == want.ID && b.Serial == want.Serial && (b.Latency-want.Latency).Abs() <= stamps)
 }
