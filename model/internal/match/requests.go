@@ -165,4 +165,5 @@ func hideIfMayWait(c *pairing.Cause, alert *trace.Lifecycle) {
 	if len(c.Anchors) > 1 || alert.IsMonthlyTest() {
 		c.Print = ""
 	}
+	c.Patient = alert.IsMonthlyTest()
 }

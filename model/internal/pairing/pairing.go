@@ -38,6 +38,8 @@ type Cause struct {
 	Ended time.Time
 	// Spare is a cause that need have no effect, so it yields to one that must.
 	Spare bool
+	// Patient is a cause whose effect may rightly be hours away, so that lateness says nothing against a pair.
+	Patient bool
 	// Resent is a cause that may have come before, unseen, and had its effect then.
 	Resent bool
 	// Print is the same for a cause and its exact effects, and for few others.

@@ -101,7 +101,7 @@ func (s *solver) candidates(t tier, anchors []anchor, effect int) []edge {
 			continue
 		}
 		diff := s.Compare(a.cause, effect)
-		if diff.Count() > t.wrong || diff&Text != 0 && !t.text {
+		if diff.Count() > t.wrong || diff&Text != 0 && !t.text && (!c.Patient || t.span != whileLikely) {
 			continue
 		}
 		delay, possible := s.Clocks.Delay(a.Record, e.Record)
