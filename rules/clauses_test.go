@@ -260,6 +260,10 @@ var clauseTrials = []trial{
 	{"broadcast-schedule", en, func(_ *scene, a *alert, fire bool) {
 		a.en.eachWrite(func(p *wea.PDU) { p.Present, p.Unrecorded = p.Present&^wea.FieldPeriod, pick(fire, 0, wea.FieldPeriod) })
 	}},
+	{"broadcast-schedule", en, func(s *scene, a *alert, fire bool) {
+		a = firstEdition(s, a)
+		a.en.request.Info.Start = at(t0 + pick(fire, 62.0, 58)).Format(time.RFC3339)
+	}},
 	{"broadcast-duration", en, func(s *scene, a *alert, fire bool) { s.stop(t0+life-pick(fire, 122.0, 118), a.en.key) }},
 	{"broadcast-duration", en, func(_ *scene, a *alert, fire bool) { a.en.warning.Broadcasts = pick[uint16](fire, 27, 28) }},
 	{"broadcast-duration", en, func(s *scene, a *alert, fire bool) {

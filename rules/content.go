@@ -44,7 +44,7 @@ var contentRules = []*rule{
 	},
 	{
 		name: "broadcast-schedule", level: levelError, citation: "TS 36.413 8.12.1; ATIS-0700010 5.2(4)",
-		when:  "A write's period and count are absent, or a pair that broadcasts nothing. A change by the CBC that keeps the duration is a notice.",
+		when:  "A write's period and count are absent, or a pair that broadcasts nothing, or it comes over a minute before its request's start time. A change by the CBC that keeps the duration is a notice.",
 		check: both(eachWrite(broadcastSchedule), eachRelay(itsSchedule, func(r model.Relayed) bool { return r.Schedule })),
 	},
 }
@@ -179,6 +179,11 @@ func broadcastSchedule(j *judge, d *model.Delivery, w *model.Placement) {
 		return
 	}
 	in := w.Instruction
+	if in != nil && in.Request != nil && in.Request.Start().Sub(w.Time) > model.Patience+j.View.Doubt(&in.Request.Record, &w.Record) && !w.Time.Before(in.Request.Time) {
+		j.flag(ofDelivery(d), "The CBC wrote the %s text %s before the start time of its request.", language(d), say.Lapse(in.Request.Start().Sub(w.Time))).
+			versus("nothing before "+say.Clock(in.Request.Start()), say.Clock(w.Time)).at(w.To).cite(pws(w.PWS), cause(w.Sent))
+		return
+	}
 	if in == nil || in.Request == nil || in.Request.Schedule == nil || !w.Scheduled || w.Time.Sub(in.Request.Start()) > model.Patience {
 		return // a reload may ask for fewer
 	}

@@ -242,3 +242,15 @@ func TestOwedFollowsUpdatesAndPauses(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestLossesCloseTogetherAreOneGap(t *testing.T) {
+	for apart, want := range map[float64]int{5 * minute: 1, 15 * minute: 2} {
+		s := newScene()
+		for _, from := range []float64{hour, hour + apart} {
+			s.Holes = append(s.Holes, wea.Hole{Ref: wea.Ref{Source: s.pws, Frame: 9}, Span: wea.Span{From: at(from), To: at(from + 1)}, Link: wea.ProtocolSBcAP, Lost: true})
+		}
+		if got := s.check(); len(got) != want {
+			t.Errorf("%v s apart:%s", apart, describe(got))
+		}
+	}
+}

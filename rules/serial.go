@@ -96,7 +96,9 @@ func serialScope(j *judge, t *model.Transmission) {
 
 // surelyAnother reports whether two transmissions of one key are different messages, by their texts on one radio.
 func (j *judge) surelyAnother(t, old *model.Transmission) bool {
-	sameForm := func(p *model.Placement) bool { return p.Radio != 0 && model.FormFor(p.Radio) == model.FormFor(t.First.Radio) }
+	sameForm := func(p *model.Placement) bool {
+		return p.Radio != 0 && model.FormFor(p.Radio) == model.FormFor(t.First.Radio)
+	}
 	return slices.ContainsFunc(old.Placements(), func(p *model.Placement) bool { return sameForm(p) && p.Warning.Text != t.First.Warning.Text })
 }
 

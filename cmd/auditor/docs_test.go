@@ -62,7 +62,7 @@ func tablesPage() string {
 }
 
 func TestGeneratedPages(t *testing.T) {
-	for file, want := range map[string]string{"../../docs/rules.md": rulesPage(), "../../docs/tables.md": tablesPage()} {
+	for file, want := range map[string]string{"../../docs/rules.md": rulesPage(), "../../docs/tables.md": tablesPage(), "../../docs/clauses.md": clausesPage(t)} {
 		if *update {
 			must(0, os.WriteFile(file, []byte(want), 0o666))
 		}

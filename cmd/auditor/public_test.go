@@ -109,7 +109,9 @@ func TestALinkWithNoFreshEvidenceIsAWarningEachNight(t *testing.T) {
 
 func TestLateEvidenceWithdrawsAnAlertNotReceived(t *testing.T) {
 	d := newDesk(t)
-	night := func(path string) outcome { return d.run(statusDone, "audit", path, publicRecord, "--store", "wea", "--new") }
+	night := func(path string) outcome {
+		return d.run(statusDone, "audit", path, publicRecord, "--store", "wea", "--new")
+	}
 	night(incident).says("not seen to arrive", "Tornado Warning, Clark County")
 	d.write("other-site.log", []byte(d.run(statusDone, "replay", publicRecord, "--from", "2026-05-19T22:34Z", "--to", "2026-05-19T22:35Z").stdout))
 	night("other-site.log").says("Withdrawn", "warning alert-not-received 2026-05-19 22:34:14")

@@ -1,4 +1,5 @@
-// Package tuning holds every number that the model and the rules go by, each with its reason.
+// Package tuning holds every number that the model and the rules go by, each with its reason. Each is
+// needed by a test beside the stage that uses it: changing it tenfold, or to zero, fails that test.
 package tuning
 
 import "time"

@@ -54,7 +54,7 @@ func TestWhichMessageIsWhich(t *testing.T) {
 		f.Request(100, 4371, strings.Repeat(text, 20))
 		f.Request(100+apart, 4371, text)
 	}
-	inventory := &wea.Inventory{Sites: []wea.Site{{Cell: fixture.Cell(0), County: "17001"}, {Cell: fixture.Cell(1), County: "17003"}}}
+	inventory := &wea.Inventory{Sites: []wea.Site{{Cell: fixture.Cell(0), County: "17001", At: wea.Point{Lat: 40.05, Lon: -89.95}}, {Cell: fixture.Cell(1), County: "17003"}}}
 	for _, c := range []struct {
 		name, want string
 		add        func(*fixture.Traffic)

@@ -78,8 +78,8 @@ func TestSignsOfRecording(t *testing.T) {
 			f.Policy.Vouched = []wea.Declaration{{Match: "cbem.log", Link: wea.ProtocolCBSP}}
 		}), wea.ProtocolCBSP, Recording, 0},
 		{"a clock that is set back", with(fixture.New(), func(f *fixture.Traffic) {
-			f.Request(760, 4371, "Flood.")
-			f.Request(770, 4371, "Fire.").Time = fixture.At(730)
+			f.Request(1200, 4371, "Flood.")
+			f.Request(1210, 4371, "Fire.").Time = fixture.At(730)
 		}), cbem, Blind, 1},
 		{"an export that runs newest first", with(cbemLog(1, 2, 3, 4), func(f *fixture.Traffic) {
 			f.CBEMLog.Last = fixture.At(1300)
