@@ -68,15 +68,15 @@ func areaUncovered(j *judge, d *model.Delivery) {
 		j.note(ofDelivery(d), "The %s text did not reach %s inside the area, since the CBC accepted no request for the text that their radio carries.",
 			language(d), say.Count(len(unasked), "cell")).cite(pws(first.PWS), cause(first))
 	case len(unseen) > 0:
-		j.report(notObserved, levelNotice, ofDelivery(d), "No write of the %s text was seen for %s inside the area (%s), but the evidence may not hold the node that serves them.",
-			[]any{language(d), say.Count(len(unseen), "cell"), say.Few(unseen)}).cite(pws(first.PWS))
+		j.unseen(ofDelivery(d), "No write of the %s text was seen for %s inside the area (%s), but the evidence may not hold the node that serves them.",
+			language(d), say.Count(len(unseen), "cell"), say.Few(unseen)).cite(pws(first.PWS))
 	}
 }
 
 // fewerThanOther goes by the cells that the other language's first writes named (ATIS-0700014 5.1(6)).
 func fewerThanOther(j *judge, d *model.Delivery, first *model.Sent) {
 	other := d.Other()
-	if other == nil || !j.Verdicts.AskedAlike(d, other) || j.explained(ofDelivery(d)) {
+	if other == nil || len(d.Requests) == 0 || !j.Verdicts.SameArea(d, other) || j.explained(ofDelivery(d)) {
 		return
 	}
 	var writes []*model.Sent
@@ -98,10 +98,6 @@ func fewerThanOther(j *judge, d *model.Delivery, first *model.Sent) {
 				slices.SortStableFunc(writes, func(a, b *model.Sent) int { return a.Time.Compare(b.Time) })
 				target = j.Network.Target(writes)
 			}
-			span := model.After(first.Time).Including(d.Requests[0].Time)
-			if !j.View.Sees(p.Protocol, span, p.To) || !j.View.CBC(d.Requests[0], p.Protocol, span).Recorded() {
-				continue
-			}
 			for _, c := range p.Cells {
 				// Another MME of the pool may have had it for a whole area.
 				if !slices.ContainsFunc(writes, func(w *model.Sent) bool { return len(target.MayReach(c, p.Lists().Routing, w.To)) > 0 }) {
@@ -110,8 +106,11 @@ func fewerThanOther(j *judge, d *model.Delivery, first *model.Sent) {
 			}
 		}
 	}
-	switch {
+	switch span := model.After(first.Time).Including(d.Requests[0].Time); {
 	case len(missed) == 0:
+	case !j.Verdicts.AskedAlike(d, other) || !j.View.Radio(d.Requests[0], witness.Radio, span).Recorded():
+		j.unseen(ofDelivery(d), "No write of the %s text was seen for %s that had the %s, but another CBC, or a node out of sight, may have served them.",
+			language(d), say.Count(len(missed), "cell"), language(other)).cite(pws(first.PWS), pws(witness.PWS))
 	case len(d.Requests[0].Shapes) > 0 && witness.Lacks(wea.FieldCoordinates):
 		// With coordinates, cells beyond the shape are no fault, so the difference could be only this one's.
 		j.note(ofDelivery(d), "The %s text went to %s that the %s did not. Either that overshot or this fell short; a cell inventory would settle it.",

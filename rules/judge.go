@@ -98,6 +98,11 @@ func (j *judge) note(a about, format string, args ...any) *draft {
 	return j.report(j.rule, levelNotice, a, format, args)
 }
 
+// unseen reports that the evidence cannot say whether the rule in hand was kept.
+func (j *judge) unseen(a about, format string, args ...any) *draft {
+	return j.report(notObserved, levelNotice, a, format, args)
+}
+
 // ruled reports a step's verdict: missing as a breach of the rule in hand, and one in doubt as a notice, where its link
 // is in the evidence at all.
 func (j *judge) ruled(a about, r model.Ruling) {

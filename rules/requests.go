@@ -214,12 +214,16 @@ func cbemArea(j *judge, d *model.Delivery) {
 		}
 	}
 	// What one request lacks, another that the evidence missed might have had.
-	if c.Added() || c.Lost() && j.View.Sees(wea.ProtocolCBEM, model.After(x.Time).Including(d.Alert.First.Time), x.Sender) {
+	switch {
+	case c.Added() || c.Lost() && j.View.Sees(wea.ProtocolCBEM, model.After(x.Time).Including(d.Alert.First.Time), x.Sender):
 		list("left out", c.LostShapes, c.LostCounties, c.LostGNIS)
 		list("added", c.AddedShapes, c.AddedCounties, c.AddedGNIS)
 		j.flag(ofDelivery(d), "The gateway changed the area of the %s broadcast: it %s.", language(d), strings.Join(changes, " and ")).
 			versus(areaText(d.Order.Areas), areaText(x.Areas())).at(x.Sender).cite(exchange(x), receipt(d.Alert.Receipt))
-	} else if c.ShapesOnly {
+	case c.Lost():
+		j.unseen(ofDelivery(d), "The %s request lacks part of the alert's area, but the evidence may have missed another request that had it.", language(d)).
+			at(x.Sender).cite(exchange(x), receipt(d.Alert.Receipt))
+	case c.ShapesOnly:
 		j.note(ofDelivery(d), "The gateway sent the alert's shapes for the %s broadcast, and none of its counties.", language(d)).
 			at(x.Sender).cite(exchange(x), receipt(d.Alert.Receipt))
 	}

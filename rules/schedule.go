@@ -70,9 +70,13 @@ func cbemScheduleDiffers(j *judge, l *model.Lifecycle) {
 		return
 	}
 	for _, es := range spanish.Requests {
-		i := slices.IndexFunc(english.Requests, func(en *model.Exchange) bool {
-			return en.Schedule != nil && (en.Form == es.Form || en.Form == model.Either || es.Form == model.Either) && j.Log.ShareCBC(en, es)
-		})
+		sameForm := func(en *model.Exchange) bool {
+			return en.Schedule != nil && (en.Form == es.Form || en.Form == model.Either || es.Form == model.Either)
+		}
+		i := slices.IndexFunc(english.Requests, func(en *model.Exchange) bool { return sameForm(en) && j.Log.ShareCBC(en, es) })
+		if i < 0 && l.Receipt != nil && len(english.Requests) == len(spanish.Requests) {
+			i = slices.IndexFunc(english.Requests, sameForm) // a failover came between the two
+		}
 		if i < 0 || es.Schedule == nil {
 			continue
 		}

@@ -28,11 +28,15 @@ func TestClocks(t *testing.T) {
 		{"a drift ahead", func(i int) float64 { return 0.5 + 4*float64(i) }, false, true, false, true},
 		{"a step ahead, or a slow spell", from(6, 200), false, true, false, true},
 		{"five minutes ahead throughout", from(0, 300.5), false, true, true, true},
+		{"every write late, in files that begin and end together", from(0, 95), false, true, false, true},
 		{"a time zone", from(0, 5*3600+0.5), false, true, true, true},
 		{"one slow alert", from(11, 200), false, false, false, false},
 		{"a slow node within one capture", from(0, 95), true, false, false, false},
 	} {
 		f := fixture.New()
+		if shift := c.delay(0); shift > 100 {
+			f.Capture.First, f.Capture.Last = fixture.At(shift), fixture.At(7200+shift)
+		}
 		var samples []Sample
 		for i := range 12 {
 			cause := f.Record(map[bool]*wea.Source{true: f.Capture, false: f.CBEMLog}[c.oneFile], 300*float64(i+1), "", "")
@@ -57,6 +61,7 @@ func TestClocks(t *testing.T) {
 
 func TestASpellOutlastsAFewStrays(t *testing.T) {
 	f := fixture.New()
+	f.Capture.First = fixture.At(400)
 	var samples []Sample
 	for i := range 10 {
 		cause, effect := f.Record(f.CBEMLog, 100*float64(i+1), "", ""), f.Record(f.Capture, 100*float64(i+1)+400, "", "")

@@ -224,6 +224,13 @@ func telling(points []point) (n int) {
 	return n
 }
 
+// beginTogether reports whether a point's two sources begin and end together as they are stamped, which a clock that is
+// ahead would not let them.
+func (s *survey) beginTogether(p point) bool {
+	cause, effect := p.cause.Source.Current(), s.samples[p.sample].Effect.Source.Current()
+	return effect.First.Sub(cause.First).Abs() < p.delay/2 && effect.Last.Sub(cause.Last).Abs() < p.delay/2
+}
+
 // convinces reports whether a spell is more than one late alert or a look-alike, and notes if it is a clock that is
 // ahead. A whole spell holds every sample of its pair.
 func (s *survey) convinces(found *spell, whole bool) bool {
@@ -241,6 +248,6 @@ func (s *survey) convinces(found *spell, whole bool) bool {
 	}
 	// A node that stalls does not hold every one of many messages for the same time.
 	everyOne := whole && !slices.ContainsFunc(found.points, func(p point) bool { return p.delay <= tuning.Patience })
-	found.ahead = everyOne && spread > tuning.Patience && (likeZone(delay) || n >= tuning.ManyEffects)
+	found.ahead = everyOne && spread > tuning.Patience && (likeZone(delay) || n >= tuning.ManyEffects && !s.beginTogether(points[0]))
 	return spread > tuning.BurstGap
 }

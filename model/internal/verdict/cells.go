@@ -30,7 +30,7 @@ func (b *Book) proofOfCells(d *trace.Delivery, x *trace.Exchange, span wea.Span)
 	if x != nil {
 		form = x.Form
 	}
-	if other := d.Other(); other != nil && sameArea(d, other) {
+	if other := d.Other(); other != nil && areaUnchanged(d, other) {
 		for _, t := range other.Transmissions {
 			for _, p := range t.Placements() {
 				seen := b.view.Link(p.Protocol, span, p.To)
@@ -56,12 +56,12 @@ func (b *Book) proofOfCells(d *trace.Delivery, x *trace.Exchange, span wea.Span)
 	return cellsProof{}
 }
 
-// sameArea reports whether the CBC was asked for one area in both of an alert's languages.
-func sameArea(d, other *trace.Delivery) bool {
+// areaUnchanged reports whether the gateway passed the alert's area on as it was, in both languages.
+func areaUnchanged(d, other *trace.Delivery) bool {
 	return !slices.ContainsFunc([]trace.AreaChange{d.AreaChange(), other.AreaChange()}, func(c trace.AreaChange) bool { return c.Lost() || c.Added() })
 }
 
-// AskedAlike reports whether the same CBCs accepted both of an alert's languages, each as often and for one area.
+// AskedAlike reports whether the same CBCs accepted both of an alert's languages, each as often.
 func (b *Book) AskedAlike(d, other *trace.Delivery) bool {
 	cbcs := func(d *trace.Delivery) (names []string) {
 		for _, x := range d.Requests {
@@ -72,11 +72,16 @@ func (b *Book) AskedAlike(d, other *trace.Delivery) bool {
 		slices.Sort(names)
 		return names
 	}
-	if len(d.Requests) == 0 || len(d.Requests) != len(other.Requests) || d.Alert.IsMonthlyTest() || !slices.Equal(cbcs(d), cbcs(other)) {
+	return len(d.Requests) == len(other.Requests) && slices.Equal(cbcs(d), cbcs(other))
+}
+
+// SameArea reports whether both of an alert's languages were requested, and for one area.
+func (*Book) SameArea(d, other *trace.Delivery) bool {
+	if len(d.Requests) == 0 || len(other.Requests) == 0 || d.Alert.IsMonthlyTest() {
 		return false
 	}
 	first, second := d.Requests[0], other.Requests[0]
-	return sameArea(d, other) && compare.SameArea(first.Areas(), first.Shapes, second.Areas(), second.Shapes)
+	return areaUnchanged(d, other) && compare.SameArea(first.Areas(), first.Shapes, second.Areas(), second.Shapes)
 }
 
 // isCBCs reports whether a radio's links in the evidence are known to be those of the request's CBC, and not a standby's.

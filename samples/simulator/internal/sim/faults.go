@@ -119,7 +119,7 @@ type faultSpec struct {
 // provedByAbsence reports whether the finding rests on a message that is not there.
 func (s faultSpec) provedByAbsence() bool {
 	return strings.HasSuffix(s.rule, "-unanswered") || strings.HasSuffix(s.rule, "-unsolicited") || strings.Contains(s.rule, "-not-") && s.rule != "broadcast-not-concurrent" ||
-		slices.Contains([]string{"broadcast-missing", "broadcast-unconfirmed", "broadcast-duration", "stop-missing", "stop-partial", "stop-unmatched", "area-uncovered"}, s.rule)
+		slices.Contains([]string{"broadcast-missing", "broadcast-unconfirmed", "broadcast-duration", "stop-missing", "stop-partial", "stop-unmatched", "area-uncovered", "cbem-area"}, s.rule)
 }
 
 func spec(rule string, on subject, needs ...need) faultSpec { return faultSpec{rule, on, needs} }
