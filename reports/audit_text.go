@@ -35,7 +35,7 @@ type room struct {
 	// incidents are told in full, with up to detail lines after the first sentence, and briefs more in a line each.
 	incidents, briefs, detail          int
 	findings, alerts, remarks, waivers int
-	places, links, stages              bool
+	places, links, stages, tight       bool
 }
 
 // rooms are tried in turn until one fits. The incidents are the last to give way.
@@ -48,6 +48,7 @@ var rooms = []room{
 	{incidents: 3, briefs: 6, detail: 2, findings: 1, remarks: 1, waivers: 1, places: true},
 	{incidents: 2, briefs: 4, detail: 2, places: true},
 	{incidents: 1, briefs: 3, detail: 1},
+	{incidents: 1, briefs: 3, detail: 1, tight: true},
 }
 
 // AuditText writes an audit to fit a screen, or with all set leaves nothing out.
@@ -61,7 +62,7 @@ func AuditText(w io.Writer, a *store.Audit, t Terminal, all bool) error {
 	}
 	for _, p.room = range rooms {
 		p.screen, p.cut = t.screen(screenColumns), false
-		p.clipped = !all
+		p.clipped, p.tight = !all, p.room.tight
 		p.verdict()
 		p.incidents()
 		p.findings()
@@ -262,7 +263,7 @@ func (p *auditPage) waivers() {
 	}
 	// Those that match nothing need attention, so they come first.
 	stale := slices.DeleteFunc(slices.Clone(p.Waivers), func(use store.WaiverUse) bool { return !use.Stale })
-	uses := append(stale, slices.DeleteFunc(slices.Clone(p.Waivers), func(use store.WaiverUse) bool { return use.Stale })...)
+	uses := slices.Concat(stale, slices.DeleteFunc(slices.Clone(p.Waivers), func(use store.WaiverUse) bool { return use.Stale }))
 	p.heading("Waivers", say("%s, %s matching nothing, in %s", words.Grouped(len(uses)), words.Grouped(len(stale)), p.Policy.File))
 	g := newGrid("llll")
 	for _, use := range uses[:p.limit(len(uses), p.room.waivers)] {

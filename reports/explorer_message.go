@@ -14,6 +14,7 @@ import (
 	"auditor/model"
 	"auditor/model/wea"
 	doc "auditor/reports/internal/document"
+	"auditor/reports/internal/words"
 	"auditor/rules"
 )
 
@@ -55,10 +56,12 @@ func (x *explorer) messagePage(ctx context.Context, w *author, query url.Values)
 			addFact(t, "A hole", doc.Say(w.between(h.Span)+": "+h.Cause))
 		}
 	}
-	for _, s := range ev.Signs {
-		if isAt(s.Ref, place) {
-			addFact(t, "A sign: "+s.Kind.String(), doc.Say(strings.Join([]string{w.between(s.Span), s.Sender, s.Receiver, s.Cause}, " ")))
-		}
+	// A whole file is cited for what it was recording.
+	signs := slices.DeleteFunc(ev.Signs, func(s wea.Sign) bool {
+		return !isAt(s.Ref, place) && (place.Line+place.Frame > 0 || s.File() != place.File || !place.Time.IsZero() && !s.Overlaps(near(place.Time, time.Hour)))
+	})
+	for _, s := range capped(w, signs, mostExceptions, "signs", `auditor query "from signs"`) {
+		addFact(t, "A sign: "+s.Kind.String(), doc.Say(w.sign(s)))
 	}
 	if ev.Messages() == 0 {
 		w.say("No warning message is at this place. The store keeps only those, so the rest must be read in the file itself.")
@@ -83,6 +86,19 @@ func (x *explorer) messagePage(ctx context.Context, w *author, query url.Values)
 	return nil
 }
 
+func near(t time.Time, by time.Duration) wea.Span { return wea.Span{From: t.Add(-by), To: t.Add(by)} }
+
+func (w *author) sign(s wea.Sign) string {
+	parts := []string{w.between(s.Span), s.Link.Title()}
+	if s.Sender != "" {
+		parts = append(parts, "from "+s.Sender+" to "+s.Receiver)
+	}
+	if s.Rhythm > 0 {
+		parts = append(parts, "about every "+words.Lasting(s.Rhythm))
+	}
+	return strings.Join(slices.DeleteFunc(append(parts, s.Cause), func(part string) bool { return part == "" }), ", ")
+}
+
 func shortenBytes(s string) string {
 	if len(s) > longestShown {
 		return strings.ToValidUTF8(s[:longestShown], "") + "\n… `auditor decode` gives the rest."
@@ -99,10 +115,10 @@ func isAt(r wea.Ref, place rules.Evidence) bool {
 func (x *explorer) messagesAt(ctx context.Context, place rules.Evidence) (ev *wea.Evidence, err error) {
 	at := place.Time.Add(-x.Audit.Policy.Source(place.File).ClockOffset)
 	for _, reach := range []time.Duration{model.Patience, model.Day} {
-		if ev, err = x.Store.Evidence(ctx, wea.Span{From: at.Add(-reach), To: at.Add(reach)}); err != nil {
+		if ev, err = x.Store.Evidence(ctx, near(at, reach)); err != nil {
 			return nil, err
 		}
-		if ev.Keep(func(r *wea.Record) bool { return isAt(r.Ref, place) }); ev.Messages() > 0 {
+		if ev.Keep(func(r *wea.Record) bool { return isAt(r.Ref, place) }); ev.Messages() > 0 || place.Line+place.Frame == 0 {
 			break
 		}
 	}

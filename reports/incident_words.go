@@ -1,12 +1,14 @@
 package reports
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
 	"unicode"
 	"unicode/utf8"
 
+	"auditor/internal/county"
 	"auditor/model/wea"
 	"auditor/reports/internal/words"
 	"auditor/rules/incident"
@@ -58,8 +60,13 @@ func extentOf(in *incident.Incident) string {
 	} else if len(in.Findings) > 1 {
 		parts = append(parts, words.Count(len(in.Findings), "time"))
 	}
-	if n := len(in.Counties); n > 0 {
-		parts = append(parts, strings.Replace(words.Count(n, "county"), "countys", "counties", 1))
+	switch n := len(in.Counties); {
+	case n == 1:
+		parts = append(parts, cmp.Or(county.Local(in.Counties[0]), "1 county"))
+	case n > 1 && slices.ContainsFunc(in.Counties, func(code string) bool { return strings.HasSuffix(code, "000") }):
+		parts = append(parts, words.Count(n, "area")) // some are whole states
+	case n > 1:
+		parts = append(parts, words.Grouped(n)+" counties")
 	}
 	if in.Cells > 0 {
 		parts = append(parts, cellsOf(in))
@@ -88,6 +95,14 @@ func (t teller) bounds(in *incident.Incident) string {
 		return "No good alert before it; first good one " + first + "."
 	}
 	return "No good alert before it or since, so it may not be over."
+}
+
+// firstWords are those of an incident's first finding.
+func firstWords(in *incident.Incident) string {
+	if first := &in.Findings[0]; len(in.Alerts) > 1 && subject(first) != "" {
+		return "The first was " + subject(first) + ": " + first.Message
+	}
+	return in.Findings[0].Message
 }
 
 func followedBy(in *incident.Incident) string {

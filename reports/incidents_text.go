@@ -78,7 +78,7 @@ func (p *auditPage) incident(in *incident.Incident, t teller) {
 		p.sentences(indent, p.room.detail, plainly(rest))
 	}
 	if len(in.Alerts) > 1 && p.room.detail > 2 {
-		p.sentences(indent, 2, inkFaint.of("The first, "+subject(first)+": "+first.Message))
+		p.sentences(indent, 2, inkFaint.of(firstWords(in)))
 	}
 	if p.room.places {
 		p.line(plainly(indent), inkFaint.of(placesOf(first, p.Width-len(indent), p.all)))

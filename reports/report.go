@@ -263,7 +263,7 @@ func (w *author) findings(list []rules.Finding, full bool) {
 		if f.Waiver != "" {
 			what = append(what, doc.Strong.In("\nWaived: "+f.Waiver)...)
 		}
-		t.Add(append(label, doc.Quiet.In(strings.TrimSpace(f.Language.Name()+" "+w.when(f.Time)))...), what, w.places(&f, full))
+		t.Add(append(label, doc.Quiet.In(strings.TrimSpace(f.Language.Name()+"\n"+w.when(f.Time)))...), what, w.places(&f, full))
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"auditor/internal/fate"
 	"auditor/model"
@@ -121,27 +122,52 @@ func (w *author) answerSent() {
 	w.exceptions(w.broadcasts(func(it item) bool {
 		return fate.Of(it.Broadcast) != fate.Broadcast && (observed || it.Request.Verdict == model.Missing)
 	}), "Received",
-		func(it item) (string, string) { return w.when(it.alert.Received), fate.Why(it.Broadcast) })
+		func(it item) (time.Time, string) { return it.alert.Received, fate.Why(it.Broadcast) })
 }
 
 // number has a tone only if it is not zero.
 func number(n int, tone doc.Tone) doc.Text { return toneIf(n > 0, tone).In(words.Grouped(n)) }
 
-// exceptions lists the broadcasts that an answer is not simply yes for, the gravest if there are many.
-func (w *author) exceptions(items []item, timeHeading string, detail func(item) (when, why string)) {
-	if len(items) == 0 {
-		return
+// exceptions lists the broadcasts that an answer is not simply yes for. Those of which the same is said share a row.
+func (w *author) exceptions(items []item, timeHeading string, detail func(item) (when time.Time, why string)) {
+	type kind struct {
+		language wea.Language
+		outcome  doc.Span
+		why      string
 	}
-	if len(items) > mostExceptions {
-		slices.SortStableFunc(items, func(a, b item) int {
-			return rank(outcome(a.Broadcast)[0].Tone != doc.Bad) - rank(outcome(b.Broadcast)[0].Tone != doc.Bad)
-		})
+	type group struct {
+		kind
+		items []item
+		span  wea.Span
 	}
-	items = capped(w, items, mostExceptions, "broadcasts", `auditor query "from broadcasts"`)
-	t := w.table(false, []float64{1.4, 1.2, 2.3, 2, 5.1}, "Alert", "Language", timeHeading, "Outcome", "What the evidence shows")
+	var groups []*group
+	byKind := map[kind]*group{}
 	for _, it := range items {
 		when, why := detail(it)
-		t.Add(doc.Text{w.alertLink(it.alert.ID, nameOf(it.alert))}, doc.Say(it.Language.Name()), doc.Say(when), outcome(it.Broadcast), doc.Say(why))
+		k := kind{it.Language, outcome(it.Broadcast)[0], why}
+		if byKind[k] == nil {
+			byKind[k] = &group{kind: k}
+			groups = append(groups, byKind[k])
+		}
+		byKind[k].items, byKind[k].span = append(byKind[k].items, it), byKind[k].span.Including(when)
+	}
+	if len(groups) == 0 {
+		return
+	}
+	if len(groups) > mostExceptions {
+		slices.SortStableFunc(groups, func(a, b *group) int { return rank(a.outcome.Tone != doc.Bad) - rank(b.outcome.Tone != doc.Bad) })
+	}
+	groups = capped(w, groups, mostExceptions, "cases, gravest first,", `auditor query "from broadcasts"`)
+	t := w.table(false, []float64{1.4, 1.2, 2.3, 2, 5.1}, "Alert", "Language", timeHeading, "Outcome", "What the evidence shows")
+	for _, g := range groups {
+		name, when := w.alertLink(g.items[0].alert.ID, nameOf(g.items[0].alert)), w.when(g.span.From)
+		if len(g.items) > 1 {
+			name = doc.Span{Text: words.Count(len(g.items), "alert"), Link: "alerts"}
+		}
+		if g.span.To.After(g.span.From) {
+			when = w.between(g.span)
+		}
+		t.Add(doc.Text{name}, doc.Say(g.language.Name()), doc.Say(cmp.Or(when, "not seen")), doc.Text{g.outcome}, doc.Say(g.why))
 	}
 }
 
@@ -185,8 +211,8 @@ func (w *author) answerAreas() {
 			why[key] = f.Message
 		}
 	}
-	w.exceptions(fellShort, "Received", func(it item) (string, string) {
-		return w.when(it.alert.Received), cmp.Or(why[half{it.alert.ID, it.Language}], why[half{it.alert.ID, ""}], "Some of its cells failed.")
+	w.exceptions(fellShort, "Received", func(it item) (time.Time, string) {
+		return it.alert.Received, cmp.Or(why[half{it.alert.ID, it.Language}], why[half{it.alert.ID, ""}], "Some of its cells failed.")
 	})
 }
 
@@ -218,11 +244,8 @@ func (w *author) answerStopped() {
 	early := w.broadcasts(func(it item) bool {
 		return !slices.Contains([]fate.Ending{"", fate.OnAir, fate.Expired}, fate.EndOf(it.Broadcast))
 	})
-	w.exceptions(early, "Withdrawn", func(it item) (string, string) {
-		when, why := w.when(it.alert.Ended), fate.Why(it.Broadcast)
-		if when == "" && fate.EndOf(it.Broadcast) != fate.StoppedUnasked {
-			when = "not observed"
-		}
+	w.exceptions(early, "Withdrawn", func(it item) (time.Time, string) {
+		why := fate.Why(it.Broadcast)
 		if !it.Stopped.IsZero() {
 			last := "The last stop was sent at " + w.when(it.Stopped)
 			if it.Latency.Stop != nil {
@@ -230,7 +253,7 @@ func (w *author) answerStopped() {
 			}
 			why = strings.TrimSpace(last + ". " + why)
 		}
-		return when, why
+		return it.alert.Ended, why
 	})
 }
 

@@ -14,8 +14,9 @@ import (
 
 // These keep the summary to one page.
 const (
+	fewIncidents   = 2 // have room for more than a sentence
 	mostSummarized = 8
-	summaryLines   = 26
+	summaryLines   = 22
 	lineLength     = 105
 	longestQuoted  = 200
 )
@@ -53,7 +54,7 @@ func (w *author) tiles() []doc.Tile {
 	errors, warnings := w.summary.severities[wea.SeverityError], w.summary.severities[wea.SeverityWarning]
 	return append(tiles,
 		doc.Tile{Value: words.Grouped(len(w.Incidents)), Label: "incidents", Tone: toneIf(len(w.Incidents) > 0, cmp.Or(toneIf(errors > 0, doc.Bad), doc.Warn))},
-		doc.Tile{Value: words.Grouped(errors) + " and " + words.Grouped(warnings), Label: "errors and warnings"})
+		doc.Tile{Value: words.Grouped(errors + warnings), Label: "errors and warnings"})
 }
 
 func (w *author) incidentsInBrief() {
@@ -66,6 +67,9 @@ func (w *author) incidentsInBrief() {
 		in := &incidents[i]
 		item := slices.Concat(severityTones[in.Severity].In(capitalized(string(in.Severity))+". "),
 			doc.Say(shorten(strings.TrimSpace(w.teller.sentence(in)+" "+w.teller.bounds(in)), 300)+" "), doc.Text{w.incidentLink(in.ID)})
+		if len(incidents) <= fewIncidents {
+			item = append(item, doc.Span{Text: "\n" + shorten(strings.TrimSpace(strings.Join(in.Common, " ")+" "+firstWords(in)), 2*longestQuoted)})
+		}
 		if s := w.filing.on(in.ID); s != nil {
 			for _, part := range [][2]string{{"cause", s.Cause}, {"remedy", s.Remedy}} {
 				if said := wea.Collapse(part[1]); said != "" {
@@ -115,6 +119,7 @@ func (w *author) limitsInBrief() string {
 	}
 	holes := len(slices.DeleteFunc(slices.Clone(w.Coverage), func(c model.Coverage) bool { return !c.Hole }))
 	say(w.summary.total().notObserved > 0, "For "+words.Count(w.summary.total().notObserved, "broadcast")+" it cannot tell whether anything went on air.")
+	say(w.summary.total().unconfirmed > 0, "It lacks "+words.Count(w.summary.total().unconfirmed, "broadcast")+", but cannot rule out an innocent reason, such as another site.")
 	say(holes > 0, "It has "+words.Count(holes, "hole")+", in which nothing is judged missing.")
 	say(len(w.summary.unobserved) > 0, "It holds nothing of these links, which the carrier may not use: "+words.And(mapped(w.summary.unobserved, wea.Protocol.Title))+".")
 	say(len(w.StaleLinks) > 0, "This run had no fresh evidence of "+words.Count(len(w.StaleLinks), "link")+".")
@@ -131,6 +136,6 @@ func (w *author) particulars() {
 	}
 	t := w.facts()
 	for _, fact := range [][2]string{{"Carrier", w.filing.Carrier}, {"Prepared by", w.filing.Preparer}, {"Reference", w.filing.Reference}} {
-		addFact(t, fact[0], doc.Say(shorten(wea.Collapse(fact[1]), longestQuoted)))
+		addFact(t, fact[0], doc.Say(shorten(wea.Collapse(fact[1]), lineLength)))
 	}
 }

@@ -77,8 +77,8 @@ func (i ink) of(text string) phrase         { return phrase{text, i} }
 type screen struct {
 	Terminal
 	text strings.Builder
-	// clipped cuts lines at the width.
-	clipped bool
+	// clipped cuts lines at the width, and tight leaves no line empty before a heading.
+	clipped, tight bool
 }
 
 // screen starts a page that is as wide as the terminal, but no wider than is good to read.
@@ -122,7 +122,9 @@ func (s *screen) line(phrases ...phrase) {
 }
 
 func (s *screen) heading(title string, rest ...phrase) {
-	s.line()
+	if !s.tight {
+		s.line()
+	}
 	s.line(append([]phrase{inkBold.of(title), plainly("  ")}, rest...)...)
 }
 

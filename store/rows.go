@@ -108,12 +108,12 @@ func (r *Rows) value(v any, column int) Value {
 			return new(duckdb.UUID(v)).String()
 		}
 	case time.Time:
-		switch {
-		case sqlType == "TIME":
+		switch sqlType {
+		case "TIME":
 			return v.Format("15:04:05.999999")
-		case sqlType == "TIMETZ":
+		case "TIMETZ":
 			return v.Format("15:04:05.999999Z07:00")
-		case sqlType == "TIMESTAMPTZ":
+		case "TIMESTAMPTZ":
 		default:
 			return v.UTC()
 		}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/binary"
+	"encoding/json"
 	"fmt"
 	"maps"
 	"math/rand/v2"
@@ -11,6 +12,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 )
@@ -189,4 +191,37 @@ func TestSitesAreAuditedTogether(t *testing.T) {
 	if !maps.Equal(west, d.files("west")) {
 		t.Error("the second store was changed")
 	}
+}
+
+func TestAnIncidentRunsAcrossNights(t *testing.T) {
+	d := newDesk(t)
+	type incidents struct {
+		Incidents []struct {
+			ID, Rule  string
+			Alerts    []string
+			FirstGood *struct{ Alert string } `json:"first_good"`
+		}
+	}
+	// Each night a cancel is not followed by its stop, and it is the first night's last cancel and the second's first.
+	nightly := func(args ...string) (got string) {
+		var a incidents
+		d.check(json.Unmarshal([]byte(d.run(statusDone, append([]string{"audit", "--store", "wea", "--format", "json"}, args...)...).stdout), &a))
+		for _, in := range a.Incidents {
+			if in.Rule == "stop-missing" {
+				got += fmt.Sprint(in.ID, in.Alerts, in.FirstGood)
+			}
+		}
+		return got
+	}
+	first := nightly(append(d.writeMoved("a", 0, 24*time.Hour), "--new")...)
+	var second []string
+	for _, name := range []string{"cmac.log", "cbem.log", "pws.pcap"} {
+		second = append(second, "b/"+name)
+		d.write("b/"+name, slices.Concat(rewritten(incident+"/"+name, 72*time.Hour+25*time.Minute, time.Hour)[1:]...))
+	}
+	id, _, _ := strings.Cut(first, "[")
+	d.same("the first night", first, id+"[3ee814ec] <nil>")
+	d.same("the second", nightly(append(second, "--new")...), id+"[3ee814ec 3ee814ec] <nil>")
+	d.same("nothing new", nightly("--new"), "")
+	d.run(statusDone, "query", "select incident, len(alert_ids) from incidents where rule = 'stop-missing'", "--store", "wea", "--format", "csv").says(id + ",2")
 }

@@ -62,6 +62,7 @@ func TestServeIsGuardedAndBounded(t *testing.T) {
 	d.get(http.StatusMethodNotAllowed, http.MethodPost, home+"sql", "")
 	page(http.StatusNotFound, "alert?id=none", "no alert")
 	page(http.StatusNotFound, "message?file=private.csv&line=1", "no file")
+	page(http.StatusOK, "message?file="+url.QueryEscape(incident+"/pws.pcap"), "A sign: flow", "No warning message")
 	page(http.StatusBadRequest, "alerts?from=May", "not a date")
 	page(http.StatusOK, "alerts?from=2026-05&to=2026-05-19&outcome=not+broadcast&page=7", "1 of 5 alerts", "3ee814a9")
 

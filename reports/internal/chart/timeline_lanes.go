@@ -32,7 +32,8 @@ func (f *Figure) laneTable(lanes []lane) laneTable {
 	f.keyIf(slices.ContainsFunc(lanes, func(l lane) bool { return l.running }), "On air when the evidence ends", runningMark)
 	t := laneTable{lanes: lanes, rows: make([]float64, len(lanes)), left: 134}
 	for i, l := range lanes {
-		if t.right = max(t.right, style(9, ink).Width(l.caption())+14); i > 0 {
+		// A browser that lacks the font may take a wider one.
+		if t.right = max(t.right, 1.1*style(9, ink).Width(l.caption())+14); i > 0 {
 			t.rows[i] = t.rows[i-1] - 1 - alertGap*float64(one(l.alert != lanes[i-1].alert))
 		}
 	}
