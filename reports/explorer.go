@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"net/http"
 	"net/url"
 	"slices"
@@ -19,12 +20,14 @@ import (
 // Exploration is what the explorer shows.
 type Exploration struct {
 	Audit *store.Audit
-	// Store is read for messages and for SQL, with Files as further tables. Only one request uses it at a time.
+	// Store is read for messages, and for SQL with Files as further tables. Only one request uses it at a time.
 	Store *store.Store
 	Files []store.File
 	// Stories tells some alerts in full.
 	Stories func(context.Context, []model.Alert) ([]model.Story, error)
 	Zone    *time.Location // nil is UTC
+	// Apart starts a process that calls AnswerApart on the request and the response, and ends it with the context.
+	Apart func(ctx context.Context, request io.Reader, response io.Writer) error
 }
 
 // explorer writes a site's pages with the reports' own sections.
@@ -33,8 +36,9 @@ type explorer struct {
 	base  *author // never written to: each page starts as a copy
 	index index
 	// turn is held for each request, since neither a store nor the charts' fonts can be shared.
-	turn     chan struct{}
-	overview *doc.Document
+	turn      chan struct{}
+	queryTurn chan struct{} // and this for each query
+	overview  *doc.Document
 }
 
 // page writes a page for a request's query.
@@ -58,23 +62,24 @@ var navigation = []doc.Span{
 // Explorer gives read-only pages for a browser. Their links are relative, so they can be served under any folder. It
 // does nothing to keep others out: that is for whoever listens.
 func Explorer(e Exploration) http.Handler {
-	x := &explorer{Exploration: e, base: newAuthor("", e.Audit, e.Zone), index: newIndex(e.Audit), turn: make(chan struct{}, 1)}
+	x := &explorer{Exploration: e, base: newAuthor("", e.Audit, e.Zone), index: newIndex(e.Audit), turn: make(chan struct{}, 1), queryTurn: make(chan struct{}, 1)}
 	x.base.site = &site{}
 	x.base.alertByID()
 	mux := http.NewServeMux()
 	for pattern, p := range map[string]page{
 		"/{$}": x.overviewPage, "/overview": x.overviewPage, "/incidents": x.incidentsPage, "/incident": x.incidentPage,
 		"/alerts": x.alertsPage, "/alert": x.alertPage, "/findings": x.findingsPage, "/message": x.messagePage,
-		"/evidence": x.evidencePage, "/sql": x.sqlPage,
-		"/": func(context.Context, *author, url.Values) error { return notFound("there is no such page") },
+		"/evidence": x.evidencePage,
+		"/":         func(context.Context, *author, url.Values) error { return notFound("there is no such page") },
 	} {
-		mux.Handle("GET "+pattern, x.inTurn(func(out http.ResponseWriter, r *http.Request) { x.write(out, r, p) }))
+		mux.Handle("GET "+pattern, inTurn(x.turn, func(out http.ResponseWriter, r *http.Request) { x.write(out, r, p) }))
 	}
-	mux.Handle("GET /download", x.inTurn(x.download))
+	mux.Handle("GET /sql", inTurn(x.queryTurn, x.apart))
+	mux.Handle("GET /download", inTurn(x.queryTurn, x.apart))
 	return mux
 }
 
-func (x *explorer) inTurn(next http.HandlerFunc) http.HandlerFunc {
+func inTurn(turn chan struct{}, next http.HandlerFunc) http.HandlerFunc {
 	return func(out http.ResponseWriter, r *http.Request) {
 		for name, value := range map[string]string{
 			"Content-Security-Policy": doc.Policy() + "; frame-ancestors 'none'", "X-Content-Type-Options": "nosniff",
@@ -83,8 +88,8 @@ func (x *explorer) inTurn(next http.HandlerFunc) http.HandlerFunc {
 			out.Header().Set(name, value)
 		}
 		select {
-		case x.turn <- struct{}{}:
-			defer func() { <-x.turn }()
+		case turn <- struct{}{}:
+			defer func() { <-turn }()
 			next(out, r)
 		case <-r.Context().Done():
 		}

@@ -30,14 +30,25 @@ var downloads = []struct{ format, mediaType string }{
 	{"csv", "text/csv; charset=utf-8"}, {"json", "application/json"}, {"xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"},
 }
 
-func (x *explorer) sqlPage(ctx context.Context, w *author, query url.Values) error {
+var errTooSlow = fmt.Errorf("the query was stopped after %g s. `auditor query` has no such limit", longestQuery.Seconds())
+
+func (x *explorer) runSQL(out http.ResponseWriter, r *http.Request) {
+	if r.URL.Path == "/download" {
+		x.download(out, r)
+	} else {
+		x.write(out, r, x.sqlPage)
+	}
+}
+
+// sqlForm gives the names and values of its fields in turn, and a variable that has no value yet.
+func sqlForm(w *author, query url.Values) (kept []string, lacking string) {
 	w.Title = "SQL"
 	named := doc.Say("Named queries: ")
 	fields := []doc.Field{{Name: "q", Label: "DuckDB's SQL, which can only read. The last statement's result is shown.", Value: query.Get("q"), Lines: 9}}
 	for _, q := range store.NamedQueries() {
 		named = append(named, doc.Span{Text: q.Name, Href: address("sql", "q", "-- "+q.Doc+"\n"+q.SQL)}, doc.Span{Text: " "})
 	}
-	kept, lacking := []string{"q", query.Get("q")}, ""
+	kept = []string{"q", query.Get("q")}
 	for _, name := range store.Variables(query.Get("q")) {
 		field := doc.Field{Name: "set." + name, Label: name, Value: query.Get("set." + name)}
 		if fields, kept = append(fields, field), append(kept, field.Name, field.Value); field.Value == "" {
@@ -45,6 +56,11 @@ func (x *explorer) sqlPage(ctx context.Context, w *author, query url.Values) err
 		}
 	}
 	w.Add(doc.Block{Paragraph: named}, doc.Block{Form: &doc.Form{Action: "sql", Fields: fields, Submit: "Run"}})
+	return kept, lacking
+}
+
+func (x *explorer) sqlPage(ctx context.Context, w *author, query url.Values) error {
+	kept, lacking := sqlForm(w, query)
 	switch {
 	case strings.TrimSpace(query.Get("q")) == "":
 		x.describeTables(w)
@@ -122,7 +138,7 @@ func (x *explorer) query(ctx context.Context, query url.Values, mostRows int) (r
 	}
 	switch {
 	case errors.Is(ctx.Err(), context.DeadlineExceeded):
-		err = fmt.Errorf("the query was stopped after %g s. `auditor query` has no such limit", longestQuery.Seconds())
+		err = errTooSlow
 	case err != nil && strings.Contains(err.Error(), "Out of Memory"):
 		err = fmt.Errorf("the query needs more than %d MiB of memory. `auditor query` has no such limit", queryMemory>>20)
 	case err == nil && len(result.Columns) == 0:

@@ -28,6 +28,7 @@ Exit status: 0 done; 1 findings at or above --fail-on; 2 could not run, or no me
 			auditCommand(),
 			showCommand(),
 			serveCommand(),
+			serveQueryCommand(),
 			queryCommand(),
 			reportCommand(),
 			plotCommand(),

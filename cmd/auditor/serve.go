@@ -56,7 +56,7 @@ func runServe(c *cli.Context) error {
 			}
 		}
 		token := strings.ToLower(rand.Text())
-		pages := reports.Explorer(reports.Exploration{Audit: a, Store: e.store, Files: session.Files, Stories: e.stories, Zone: session.Zone})
+		pages := reports.Explorer(reports.Exploration{Audit: a, Store: e.store, Files: session.Files, Stories: e.stories, Zone: session.Zone, Apart: runQueryApart})
 		if _, err := fmt.Printf("http://%s/%s/\n", listener.Addr(), token); err != nil {
 			return err
 		}

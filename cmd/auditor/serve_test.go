@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"net/url"
 	"os"
+	"runtime"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -70,7 +71,10 @@ func TestServeIsGuardedAndBounded(t *testing.T) {
 	page(http.StatusBadRequest, "sql"+sql("copy alerts to 'out.csv'"), "statements that read")
 	page(http.StatusBadRequest, "sql"+sql("from 'private.csv'"), "Permission")
 	page(http.StatusOK, "sql"+sql("from range(1000000000000)"), "Only the first 1,000 rows")
-	page(http.StatusBadRequest, "sql"+sql("select list(range) from range(200000000)"), "more than 512 MiB")
+	page(http.StatusBadRequest, "sql"+sql("select list(range) from range(200000000)"), "MiB of memory")
+	if runtime.GOOS == "linux" {
+		page(http.StatusBadRequest, "sql"+sql("select repeat(repeat('x', 1500000), 1000)"), "MiB of memory")
+	}
 	page(http.StatusBadRequest, "sql"+sql("select repeat('x', 100000) from range(1000)"), "over 64 MiB")
 	page(http.StatusBadRequest, "download"+sql("from range(100001)")+"&format=csv", "over 100,000 rows")
 	page(http.StatusOK, "download"+sql("select rule, what from incidents")+"&format=csv", "alert-not-forwarded,gateway", "forwarded no Spanish")
