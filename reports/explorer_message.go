@@ -57,7 +57,7 @@ func (x *explorer) messagePage(ctx context.Context, w *author, query url.Values)
 		}
 	}
 	// A whole file is cited for what it was recording.
-	signs := slices.DeleteFunc(ev.Signs, func(s wea.Sign) bool {
+	signs := slices.DeleteFunc(slices.Clone(ev.Signs), func(s wea.Sign) bool {
 		return !isAt(s.Ref, place) && (place.Line+place.Frame > 0 || s.File() != place.File || !place.Time.IsZero() && !s.Overlaps(near(place.Time, time.Hour)))
 	})
 	for _, s := range capped(w, signs, mostExceptions, "signs", `auditor query "from signs"`) {
@@ -73,7 +73,7 @@ func (x *explorer) messagePage(ctx context.Context, w *author, query url.Values)
 	}
 	w.Section(1, "decoded", "As decoded")
 	var lines bytes.Buffer
-	if err := Messages(&lines, ev); err != nil {
+	if err := Messages(&lines, &wea.Evidence{CAP: ev.CAP, CMAC: ev.CMAC, Supplements: ev.Supplements, CBEM: ev.CBEM, PWS: ev.PWS}); err != nil {
 		return err
 	}
 	for line := range bytes.Lines(lines.Bytes()) {

@@ -64,8 +64,10 @@ func Index(a *store.Audit, stories []model.Story, zone *time.Location) Report {
 	alerts := w.choose(stories)
 	told, listed := w.chooseIncidents()
 	w.opening()
+	w.figure(chart.Timeline(w.Audit))
 	w.incidents(told, listed)
-	w.alerts(alerts)
+	w.part("alerts", "Alerts")
+	w.alertList(alerts)
 	w.limits()
 	w.allFindings()
 	w.latency()
@@ -89,6 +91,10 @@ func (w *author) choose(stories []model.Story) []model.Alert {
 func (w *author) alerts(alerts []model.Alert) {
 	w.part("alerts", "Alerts")
 	w.figure(chart.Timeline(w.Audit))
+	w.alertList(alerts)
+}
+
+func (w *author) alertList(alerts []model.Alert) {
 	if len(alerts) < len(w.Alerts) {
 		w.say("Only %s of the %s alerts are listed: those with findings, then the latest. `auditor report alert-log` lists them all.",
 			words.Grouped(len(alerts)), words.Grouped(len(w.Alerts)))

@@ -110,8 +110,8 @@ func TestServeInABrowser(t *testing.T) {
 	const hostile = "<img src=x"
 	b.do(chromedp.EmulateViewport(360, 740))
 	follow(`"`+home+`"`, "did not reach the public", "forwarded no Spanish")
-	follow(link("Incidents"), "7 of 7 incidents")
-	follow(submit("q", "forwarded SPANISH"), "1 of 7 incidents")
+	follow(link("Incidents"), "incidents, the latest first", "stop-missing")
+	follow(submit("q", "forwarded SPANISH"), "Search 1 of ")
 	follow(link("inc-"), "Last good alert", "3ee81483")
 	follow(link("3ee814a9"), hostile, "not broadcast", "The messages")
 	follow(link("cmac.log:743"), "<CMAC_message_number>3ee814a9", "onerror", "SHA-256")

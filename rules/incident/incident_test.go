@@ -159,3 +159,11 @@ func TestEveryFindingIsInOneIncidentInAnyOrder(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryRuleHasItsWords(t *testing.T) {
+	for _, r := range rules.All() {
+		if _, known := kinds[r.Name]; !known && r.Level != wea.SeverityNotice && !slices.Contains(ofEvidence, r.Name) {
+			t.Errorf("%s needs a line in kinds.go", r.Name)
+		}
+	}
+}

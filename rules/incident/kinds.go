@@ -3,9 +3,11 @@ package incident
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"auditor/model/wea"
+	"auditor/rules"
 )
 
 // step is what an alert must have been seen to go through for a rule's fault to have had its chance.
@@ -43,7 +45,17 @@ const (
 	somewhere    = ""
 )
 
-var ofEvidence = []string{"input-unreadable", "evidence-gap", "evidence-stale", "clock-skew"}
+// ofEvidence has the rules that are about the evidence itself, which are those in one group with evidence-gap.
+var ofEvidence = func() (names []string) {
+	all := rules.All()
+	gap := all[slices.IndexFunc(all, func(r rules.Rule) bool { return r.Name == "evidence-gap" })]
+	for _, r := range all {
+		if r.Group == gap.Group {
+			names = append(names, r.Name)
+		}
+	}
+	return names
+}()
 
 var (
 	deafGateway = []string{"cmac-unanswered", "cmac-rejected", "cease-not-resumed"}
