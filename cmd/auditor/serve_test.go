@@ -115,7 +115,7 @@ func TestServeInABrowser(t *testing.T) {
 	follow(link("inc-"), "Last good alert", "3ee81483")
 	follow(link("3ee814a9"), hostile, "not broadcast", "The messages")
 	follow(link("cmac.log:743"), "<CMAC_message_number>3ee814a9", "onerror", "SHA-256")
-	follow(link("Alerts"), hostile)
+	follow(link("Alerts"), "5 of 5 alerts")
 	follow(submit("q", "<script>window.ran=1</script>"), "1 of 5 alerts")
 	follow(link("Findings"), "serial-reused")
 	follow(link("pws.pcap frame 240"), `"serial": 22336`, "00000000")
