@@ -81,6 +81,28 @@ func FuzzText(f *testing.F) {
 	})
 }
 
+// FuzzFiles enters where a file does, so that it covers the choice of reader, decoded lines, mapped fields and workbooks.
+func FuzzFiles(f *testing.F) {
+	for _, save := range readable {
+		f.Add([]byte(save(quietLogs["cbem"][:2])))
+	}
+	f.Add([]byte(summaries(quietLogs["cmac"][:2])))
+	f.Add([]byte(`{"time":"2027-02-03T04:05:06Z","protocol":"sbcap","kind":"write","message_id":4371,"serial":1,"coordinates":[{"points":[{"lat":1}]}],` +
+		`"file":"a","sources":[{"file":"a","lines":2,"holes":[{"link":"cbem"}],"signs":[{"kind":"flow"}]}]}`))
+	mapped := withPolicy("[[source]]\nmatch='*'\n[source.cmac]\nkind='kind'\nnumber='number'\nreferenced='referenced'\nshort='short'")
+	f.Fuzz(func(t *testing.T, text []byte) {
+		for _, opt := range []Options{{}, mapped} {
+			opt.Stdin = bytes.NewReader(text)
+			ev, _, err := Read(t.Context(), []string{"-"}, opt)
+			if err != nil {
+				t.Fatal(err)
+			}
+			ev.Settle()
+			expectPlaces(t, judged(ev).ev)
+		}
+	})
+}
+
 func FuzzCharset(f *testing.F) {
 	for _, seed := range []string{"a\r\nb\rc\xf1", "\xff\xfea\x00\n\x00=\xd8", "\xef\xbb\xbf\x1b[31ma\x00"} {
 		f.Add([]byte(seed))

@@ -41,9 +41,14 @@ type Options struct {
 //
 // A missing path or an empty folder is an error that names it. A file that cannot be read is a Source with a Problem.
 func Read(ctx context.Context, paths []string, opt Options) (ev *wea.Evidence, skipped int, err error) {
+	ev, _, skipped, err = readParts(ctx, paths, opt)
+	return ev, skipped, err
+}
+
+func readParts(ctx context.Context, paths []string, opt Options) (ev *wea.Evidence, parts []*part, skipped int, err error) {
 	files, err := listFiles(paths, opt.Exclude)
 	if err != nil {
-		return nil, 0, err
+		return nil, nil, 0, err
 	}
 	if opt.Policy == nil {
 		opt.Policy = wea.DefaultPolicy()
@@ -52,12 +57,11 @@ func Read(ctx context.Context, paths []string, opt Options) (ev *wea.Evidence, s
 	for _, f := range files {
 		r.total += f.size
 	}
-	var parts []*part
 	for _, read := range r.readFiles(files) {
 		parts = append(parts, read...)
 	}
 	if err := ctx.Err(); err != nil {
-		return nil, 0, err
+		return nil, nil, 0, err
 	}
 	parts = r.withoutRemoved(parts)
 	r.settleTimes(parts)
@@ -72,7 +76,7 @@ func Read(ctx context.Context, paths []string, opt Options) (ev *wea.Evidence, s
 	}
 	r.joinNeighbours(parts, ev)
 	joinDescribed(parts, ev)
-	return ev, int(r.skipped.Load()), nil
+	return ev, parts, int(r.skipped.Load()), nil
 }
 
 // run is the state of one call of Read.

@@ -60,7 +60,13 @@ func listFiles(paths, exclude []string) ([]file, error) {
 	if len(files) == 0 && len(paths) > 0 {
 		return nil, errors.New("--exclude leaves no file to read")
 	}
-	slices.SortStableFunc(files, func(a, b file) int { return cmp.Compare(a.path, b.path) })
+	slices.SortFunc(files, func(a, b file) int {
+		if a.path == b.path && a.named != b.named {
+			// A file that is both named and found was named.
+			return map[bool]int{true: -1, false: 1}[a.named]
+		}
+		return cmp.Compare(a.path, b.path)
+	})
 	return slices.CompactFunc(files, func(a, b file) bool { return a.path == b.path }), nil
 }
 

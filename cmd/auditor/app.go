@@ -32,6 +32,7 @@ Exit status: 0 done; 1 findings at or above --fail-on; 2 could not run, or no me
 			queryCommand(),
 			reportCommand(),
 			plotCommand(),
+			inspectCommand(),
 			decodeCommand(),
 			replayCommand(),
 			rulesCommand(),

@@ -131,11 +131,11 @@ func Around(line []byte, at int) (from, to int) {
 	}
 	if in(' ') {
 		// The words before it may end in what looks like digits.
-		for from < at && !(startsPair(line, from) && (from == 0 || !alphabet[line[from-1]]) && (line[from+2] == line[at+2])) {
+		for from < at && (!startsPair(line, from) || from > 0 && alphabet[line[from-1]] || line[from+2] != line[at+2]) {
 			from++
 		}
 	}
-	return from, len(bytes.TrimRight(line[:to], `\ ,`))
+	return from, from + len(bytes.TrimRight(line[from:to], `\ ,`))
 }
 
 func startsPair(line []byte, i int) bool {

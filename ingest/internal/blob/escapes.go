@@ -34,9 +34,11 @@ var (
 		escapeOf("[0x", `\[0x(?:ffffff)?`+high+`\]`, 16, true),
 		escapeOf("#3", `#([23][0-7][0-7])`, 8, false),
 		escapeOf(`\3`, `\\+([23][0-7][0-7])`, 8, true),
-		escapeOf("<C3>", `<`+high+`>`, 16, false),
-		escapeOf("<E2>", `<`+high+`>`, 16, false),
+		escapeOf("=C3 =C2 =E2", `=([89A-F][0-9A-F])`, 16, false),
+		escapeOf("<C3> <C2> <E2>", `<`+high+`>`, 16, false),
 	}
+	percents   = escapeOf("%C3 %C2 %E2", `%`+high, 16, false)
+	words      = regexp.MustCompile(`[^\s<>]+`)
 	runeEscape = regexp.MustCompile(`(?:\\+u[0-9a-fA-F]{4})+|<U\+[0-9A-F]{4}>|\\+[ux]\{[0-9a-fA-F]{2,5}\}`)
 	runeDigits = regexp.MustCompile(`[0-9a-fA-F]{2,5}`)
 )
@@ -45,14 +47,31 @@ var (
 // markup alone, so they are told by making sense as UTF-8.
 func Unescape(text string) string {
 	for _, e := range byteEscapes {
-		if strings.Contains(text, e.hint) {
+		if e.isIn(text) {
 			text = e.run.ReplaceAllStringFunc(text, e.undo)
 		}
+	}
+	if percents.isIn(text) {
+		text = words.ReplaceAllStringFunc(text, func(word string) string {
+			if isURL := strings.Contains(word, "/"); isURL {
+				return word
+			}
+			return percents.run.ReplaceAllStringFunc(word, percents.undo)
+		})
 	}
 	if strings.Contains(text, `\u`) || strings.Contains(text, "<U+") || strings.Contains(text, `\x{`) {
 		text = runeEscape.ReplaceAllStringFunc(text, undoRunes)
 	}
 	return text
+}
+
+func (e byteEscape) isIn(text string) bool {
+	for hint := range strings.FieldsSeq(e.hint) {
+		if strings.Contains(text, hint) {
+			return true
+		}
+	}
+	return false
 }
 
 func (e byteEscape) undo(run string) string {

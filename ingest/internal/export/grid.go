@@ -108,7 +108,7 @@ func readGrid(lines Lines, emit func(*Row)) {
 }
 
 func (g *grid) end(emit func(*Row)) {
-	g.row.Cut = g.row.Cut || slices.ContainsFunc(g.joins, func(join string) bool { return join != "" })
+	g.row.Cut = g.row.Cut || g.isMarked()
 	g.row.flush(emit)
 	if len(g.held) > 0 {
 		g.begin(g.heldFrom, g.heldFrom+uint32(bytes.Count(g.held, []byte("\n"))), g.split(g.held))
@@ -138,8 +138,7 @@ func (g *grid) take(n uint32, line []byte, emit func(*Row)) {
 		}
 		return
 	case !whole:
-	case len(g.row.Cells) > 0 && (slices.ContainsFunc(g.joins, func(join string) bool { return join != "" }) || goesOn(cells)) &&
-		!(g.row.has(isTime) && slices.ContainsFunc(cells, isTime)):
+	case len(g.row.Cells) > 0 && (g.isMarked() || goesOn(cells)) && (!g.row.has(isTime) || !slices.ContainsFunc(cells, isTime)):
 		for i, cell := range cells {
 			join := g.joins[i]
 			if text := g.unmark(i, cell); join == "." {
@@ -154,6 +153,10 @@ func (g *grid) take(n uint32, line []byte, emit func(*Row)) {
 		g.begin(first, n, cells)
 	}
 	g.held = nil
+}
+
+func (g *grid) isMarked() bool {
+	return slices.ContainsFunc(g.joins, func(join string) bool { return join != "" })
 }
 
 // goesOn knows a line of a cell that has several, where nothing marks it.
@@ -173,7 +176,7 @@ func (g *grid) unmark(i int, cell []byte) []byte {
 	switch g.joins[i] = ""; {
 	case mark == '+':
 		g.joins[i], cell = "\n", bytes.TrimRight(cell[:len(cell)-size], " ")
-	case (mark == '.' || mark == '…') && len(cell) > 16 && !bytes.HasSuffix(cell, []byte("..")) && bytes.IndexByte(cell, '<')+len(g.row.Cells) >= 0:
+	case (mark == '.' || mark == '…') && len(cell) > 16 && !bytes.HasSuffix(cell, []byte("..")) && (i < len(g.row.Cells) || bytes.IndexByte(cell, '<') >= 0):
 		g.joins[i], cell = ".", cell[:len(cell)-size]
 	default:
 		cell = bytes.TrimRight(cell, " ")

@@ -39,10 +39,10 @@ var (
 )
 
 func recogniseSQL(head []byte) Reader {
-	if isLog(firstLines(head)) {
-		return nil
-	}
 	for _, line := range LinesOf(head) {
+		if isLog([][]byte{line}) {
+			break
+		}
 		if start := line[:min(len(line), 4096)]; sqlInsert.Match(start) || sqlCopy.Match(start) {
 			mysql := bytes.IndexByte(start[:min(len(start), 32)], '`') >= 0 || bytes.Contains(firstWords(head), []byte("MySQL"))
 			return func(lines Lines, emit func(*Row)) {

@@ -161,12 +161,22 @@ func (m *Mapping) Append(ev *wea.Evidence, link wea.Protocol, values Values, pla
 	return &message.Record, kind, message.Number, message.Referenced, nil
 }
 
-// given tells whether the policy names a field of decode's, some of which stand for several keys.
+// given tells whether the policy names a field of decode's. Some stand for several keys, which must all be named.
 func (r record) given(field string) bool {
-	keys := map[string][]string{
-		"areas": {"polygons", "circles", "geocodes"}, "polygons": {"polygons", "circles"}, "texts": {"text", "short", "long"},
-	}[field]
-	return slices.ContainsFunc(append(keys, field), func(key string) bool { return r.names[key] != "" })
+	named := func(keys ...string) bool {
+		return !slices.ContainsFunc(keys, func(key string) bool { return r.names[key] == "" })
+	}
+	switch field {
+	case "areas":
+		return named("polygons", "circles", "geocodes")
+	case "polygons":
+		return named("polygons", "circles")
+	case "texts":
+		return named("text") || named("short_es") || named("long_es")
+	case "short", "long":
+		return named(field) && (named(field+"_es") || !named("short_es") && !named("long_es"))
+	}
+	return named(field)
 }
 
 func (r record) areas() []wea.Area {
@@ -190,10 +200,6 @@ func (r record) cmac(place wea.Record, kind, text string) *wea.CMAC {
 		Version: r.get("version"), GatewayID: r.get("gateway_id"), Sender: r.get("sender"), Sent: r.get("sent"), Status: r.get("status"),
 		SpecialHandling: r.get("special_handling"), ResponseCodes: r.list("response_codes", ",;| "), Notes: r.list("notes", ""),
 		CAPIdentifier: r.get("cap_identifier"), XML: text, Unrecorded: decoded.CMACFields.Lacking(r.given),
-	}
-	if r.names["short_es"]+r.names["long_es"] == "" && r.given("texts") {
-		// Whether there was a second text is unknown.
-		m.Unrecorded = append(m.Unrecorded, "CMAC_Alert_Text")
 	}
 	if !m.IsAlert() {
 		return m

@@ -157,6 +157,9 @@ func fieldNames(v value, known []string) map[string]string {
 	v.require("kind", "the log's name for a message's type")
 	v.require("number", "the log's name for a message's number")
 	v.require("referenced", "the log's name for the number that an answer or a cancel refers to")
+	if names["long"] != "" && names["short"] == "" {
+		v.fail("has a long and no short: a short text that is unknown could not be told from another alert's, so name both or neither")
+	}
 	return names
 }
 

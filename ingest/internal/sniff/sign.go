@@ -76,7 +76,7 @@ func (f *Finder) addSure() {
 	for _, link := range []wea.Protocol{wea.ProtocolCMAC, wea.ProtocolCBEM} {
 		name := link.Title() + "_"
 		wide := strings.Join(strings.Split(name+"mes", ""), "\x00")
-		decimal := strings.Trim(fmt.Sprint([]byte(name)), "[]")
+		decimal := strings.Trim(fmt.Sprintf("%d", []byte(name)), "[]")
 		f.add(Sign{Markup, link}, name, link.Title()+"%5F")
 		encoded := Sign{Encoded, link}
 		f.add(encoded, spellings(name)...)

@@ -94,10 +94,13 @@ func (r *reader) isRelayed(lines [][]byte) bool {
 	var s stamp.Stamp
 	stamped, twice := 0, 0
 	for _, line := range lines {
-		if _, to := r.layout.Find(line, false, &s); to > 0 && !bytes.Contains(line, []byte(": <")) || to > 0 && ownStamp(line[to:], &s) {
-			if stamped++; ownStamp(line[to:], &s) {
-				twice++
-			}
+		switch _, to := r.layout.Find(line, false, &s); {
+		case to == 0:
+		case ownStamp(line[to:], &s):
+			stamped, twice = stamped+1, twice+1
+		case !bytes.Contains(line[to:min(len(line), to+64)], []byte(" <")):
+			// The further lines of a document have only the shipper's stamp.
+			stamped++
 		}
 	}
 	return 2*twice > stamped

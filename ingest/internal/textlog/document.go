@@ -273,7 +273,7 @@ func (r *reader) emit(d *document, text string) {
 		r.refuse(d, 0, fmt.Sprintf("the logger left out part of a %s message (%q): raise its limit on the length of a record", d.link.Title(), mark))
 		return
 	}
-	if err := xmlmsg.Parse(blob.Unescape(text), d.place, &r.ev); err != nil {
+	if err := xmlmsg.Parse(blob.Unescape(unquotePrintable(text)), d.place, &r.ev); err != nil {
 		r.refuse(d, 0, err.Error())
 		return
 	}

@@ -2,7 +2,10 @@ package textlog
 
 import (
 	"bytes"
+	"io"
+	"mime/quotedprintable"
 	"strconv"
+	"strings"
 
 	"auditor/ingest/internal/jsonrec"
 	"auditor/ingest/internal/xmlmsg"
@@ -173,4 +176,17 @@ func unpercent(dst, text []byte) []byte {
 		dst = append(dst, c)
 	}
 	return dst
+}
+
+const quotedPrintable = `xmlns=3D"`
+
+// unquotePrintable undoes what mail does to a document, which shows in the "=" of its namespace.
+func unquotePrintable(doc string) string {
+	if !strings.Contains(doc[:min(len(doc), 128)], quotedPrintable) {
+		return doc
+	}
+	if plain, err := io.ReadAll(quotedprintable.NewReader(strings.NewReader(doc))); err == nil {
+		return string(plain)
+	}
+	return doc
 }

@@ -228,11 +228,10 @@ func (r *reader) recordTime(line uint32, timeField *field, payloads []*field) ti
 		r.relay.Choose(&r.stamp, &own)
 	case len(payloads) == 0:
 	case stamp.Own(payloads[0].value, &own) > 0:
+		r.relayed, r.shipment = true, r.stamp
 		r.relay.Choose(&r.stamp, &own)
-		r.relayed = true
-	case r.relayed && len(r.open) > 0:
-		// A further line of the record has only the shipper's stamp.
-		return r.open[len(r.open)-1].last
+	case r.relayed && r.isSameShipment(&r.stamp):
+		return r.rec.time
 	}
 	return r.draft(line)
 }

@@ -78,11 +78,12 @@ func (g *Reading) Finish(set stamp.Setting) (ev *wea.Evidence, ends Ends, year i
 	g.placeHoles(doubts)
 	g.haul()
 	g.checkStamps()
-	g.checkMarkup()
-	g.checkShare()
 	signs, silences := g.pulse.Finish(src, g.clock.Time, messages.Prompts(ev))
 	ev.Signs, ev.Holes = signs, append(ev.Holes, silences...)
+	g.checkMarkup()
+	g.checkShare()
 	g.checkSent()
+	g.checkGrain()
 	if out.Problem != "" && ev.Messages() > 0 {
 		g.refuseAt(0, time.Time{}, out.Problem)
 	} else if untimed > 0 {

@@ -165,7 +165,8 @@ func (r *reader) line(line uint32, text []byte) {
 		return
 	}
 	rest := text[to:]
-	if r.relayed && !r.preferOwn(rest) && len(r.open) > 0 && r.continues(line, r.open[len(r.open)-1].last, rest) {
+	if shipped := r.stamp; r.relayed && !r.preferOwn(rest) && r.isSameShipment(&shipped) {
+		r.entry(line, r.rec.time, rest, nil)
 		return
 	}
 	if r.label = r.label[:0]; bytes.HasSuffix(text[:from], []byte("| ")) || bytes.HasSuffix(text[:from], []byte(": ")) {
@@ -181,11 +182,17 @@ func (r *reader) line(line uint32, text []byte) {
 	r.entry(line, r.draft(line), rest, nil)
 }
 
+// isSameShipment reports whether a line that has only the shipper's stamp goes on with the record before it.
+func (r *reader) isSameShipment(shipped *stamp.Stamp) bool {
+	return !r.rec.time.IsZero() && shipped.Since(&r.shipment).Abs() <= together
+}
+
 // preferOwn takes the application's stamp, where that follows the shipper's which was just read.
 func (r *reader) preferOwn(rest []byte) bool {
 	var own stamp.Stamp
 	ok := ownStamp(rest, &own)
 	if ok {
+		r.shipment = r.stamp
 		r.relay.Choose(&r.stamp, &own)
 	}
 	return ok

@@ -3,6 +3,7 @@ package textlog
 import (
 	"bytes"
 	"fmt"
+	"regexp"
 	"slices"
 	"time"
 
@@ -31,6 +32,8 @@ type net struct {
 	overflow bool
 	// read are the links of which a message has been read.
 	read sniff.Links
+	// names are those of the fields on the first lines of summaries.
+	names []string
 	// encoded is the last line that had a message in hex or base 64.
 	encoded uint32
 }
@@ -56,6 +59,7 @@ func (n *net) see(line uint32, text []byte) {
 	list, which := &n.sure, 0
 	if sign.Form == sniff.Summary {
 		list, which = &n.summaries, 1
+		n.noteNames(text)
 	}
 	if len(*list) == maxSightings {
 		n.overflow = n.overflow || which == 0
@@ -63,6 +67,20 @@ func (n *net) see(line uint32, text []byte) {
 	}
 	*list = append(*list, sighting{sign, wea.Span{From: n.latest}, line})
 	n.undated[which]++
+}
+
+var fieldName = regexp.MustCompile(`([A-Za-z_][\w.-]{0,63})(?:=|" ?:)`)
+
+func (n *net) noteNames(text []byte) {
+	const lines, most = 200, 100
+	if len(n.summaries) >= lines {
+		return
+	}
+	for _, m := range fieldName.FindAllSubmatch(text[:min(len(text), maxWords)], most) {
+		if name := string(m[1]); len(n.names) < most && !slices.Contains(n.names, name) {
+			n.names = append(n.names, name)
+		}
+	}
 }
 
 func (n *net) seeSummary(line uint32, words []byte) {
@@ -198,6 +216,8 @@ type Summary struct {
 	Line uint32       // the first
 	// Around are the stamps on either side of each.
 	Around []wea.Span
+	// Names are those of their fields.
+	Names []string
 }
 
 // Summaries are known after Finish.
@@ -208,7 +228,7 @@ func (g *Reading) Summaries() (all []Summary) {
 		}
 		i := slices.IndexFunc(all, func(o Summary) bool { return o.Link == s.Link })
 		if i < 0 {
-			i, all = len(all), append(all, Summary{Link: s.Link, Line: s.line})
+			i, all = len(all), append(all, Summary{Link: s.Link, Line: s.line, Names: g.net.names})
 		}
 		all[i].Around = append(all[i].Around, g.between(s.Span))
 	}
@@ -243,7 +263,7 @@ func (r *reader) unblob(text []byte) []byte {
 			return append(plain, text...)
 		}
 		from, to := blob.Around(text, at)
-		inner := blob.Text(blob.Bytes(text[from:max(from, to)]))
+		inner := blob.Text(blob.Bytes(text[from:to]))
 		if end := max(to, at+1); markup(inner) < 0 {
 			plain, text = append(plain, text[:end]...), text[end:]
 		} else {

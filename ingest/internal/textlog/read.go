@@ -87,6 +87,8 @@ type reader struct {
 	// relayed says that a shipper's stamp comes before the application's on each line.
 	relayed bool
 	relay   stamp.Relay
+	// shipment is the shipper's stamp on the last line that had both.
+	shipment stamp.Stamp
 	// rowEnd is the last line of the row being read, where its reader has looked further.
 	rowEnd   uint32
 	skimmer  skimmer

@@ -129,21 +129,50 @@ func (g *Reading) checkMarkup() {
 			rejected[m.Referenced] = true
 		}
 	}
-	check := func(rec *wea.Record, link wea.Protocol, number, kind string, mended []string, unknown []wea.Element) {
-		damage := xmlmsg.Damage(mended, unknown)
+	damaged := 0
+	check := func(rec *wea.Record, link wea.Protocol, number, kind, damage string) {
 		if number == "" && kind == "" {
 			damage = "it has neither a number nor a type"
 		}
 		if damage != "" && !rec.Time.IsZero() && !rejected[number] {
+			damaged++
 			g.distrust(rec, wea.Span{From: rec.Time, To: rec.Time}, link, "the log's copy is damaged: "+damage)
 		}
 	}
 	for _, m := range g.ev.CMAC {
-		check(&m.Record, wea.ProtocolCMAC, m.Number, m.Type, m.Mended, m.Unknown)
+		check(&m.Record, wea.ProtocolCMAC, m.Number, m.Type, xmlmsg.Damage(m.XML, m.Mended, m.Unknown))
 	}
 	for _, m := range g.ev.CBEM {
-		check(&m.Record, wea.ProtocolCBEM, m.Number, m.Type, m.Mended, m.Unknown)
+		check(&m.Record, wea.ProtocolCBEM, m.Number, m.Type, xmlmsg.Damage(m.XML, m.Mended, m.Unknown))
 	}
+	// What breaks into tags so often has broken into values too, where it leaves no trace.
+	if long := len(messages.Prompts(&g.ev)) + damaged; damaged >= 3 && 10*damaged >= long {
+		g.distrustAll(fmt.Sprintf("%d of its messages have other text mixed into them, so none is audited: "+
+			"take that out with prefix_pattern in the policy, or export the log as it was written", damaged))
+	}
+}
+
+func (g *Reading) distrustAll(cause string) {
+	g.refuseAt(0, g.src.First, cause)
+	messages.Each(&g.ev, func(m messages.Message) { m.Time = time.Time{} })
+	g.src.First, g.src.Last, g.ev.Holes, g.ev.Signs = time.Time{}, time.Time{}, nil, nil
+}
+
+// checkGrain refuses stamps that cannot put the steps of an alert in order.
+func (g *Reading) checkGrain() {
+	const crowd, moment = 16, 2 * time.Second
+	switch xml := len(g.ev.CMAC) + len(g.ev.CBEM); {
+	case g.src.First.IsZero(), xml == 0:
+	case g.src.Resolution >= time.Minute:
+		g.distrustAll("its times have no seconds, as when a spreadsheet has saved it again, so it is not audited: export it with the times in full")
+	case xml >= crowd && g.src.Last.Sub(g.src.First) <= moment && slices.ContainsFunc(g.ev.CBEM, g.cancelsItsOwn):
+		g.distrustAll("all its messages have one time, which must be that of its export, so it is not audited: " +
+			"name their own times with time_field or time_pattern in the policy")
+	}
+}
+
+func (g *Reading) cancelsItsOwn(m *wea.CBEM) bool {
+	return m.Type == wea.TypeCBSCancel && slices.ContainsFunc(g.ev.CBEM, func(request *wea.CBEM) bool { return request.Number == m.Referenced })
 }
 
 // checkSent compares the stamps with the times at which CMAC messages say they were sent. A clock that is wrong, or steps,
@@ -184,10 +213,8 @@ func (g *Reading) checkSent() {
 		}
 	}
 	if erratic > 0 && steady == 0 {
-		g.refuseAt(0, g.src.First, "its time stamps do not follow the times at which its messages say they were sent, so they are not those of "+
+		g.distrustAll("its time stamps do not follow the times at which its messages say they were sent, so they are not those of " +
 			"receipt and it is not audited: name the right ones with time_field or time_pattern in the policy")
-		messages.Each(&g.ev, func(m messages.Message) { m.Time = time.Time{} })
-		g.src.First, g.src.Last, g.ev.Holes, g.ev.Signs = time.Time{}, time.Time{}, nil, nil
 		return
 	}
 	slices.SortFunc(early, func(a, b witness) int { return cmp.Compare(a.Line, b.Line) })

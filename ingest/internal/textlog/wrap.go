@@ -18,27 +18,29 @@ func (w wrapping) measure(line []byte) int {
 	return len(line)
 }
 
-// wrappingOf knows a wrapped text by a greatest width at which lines end in the middle of a tag.
+// grown is how much longer a line gets when a wrap splits a character, whose halves are then read as Windows-1252.
+const grown = 6
+
+// wrappingOf knows a wrapped text by a width that no line passes, and at which lines end in the middle of a tag.
 func wrappingOf(head []byte) wrapping {
 	const narrowest, leastFull = 40, 3
+	if bytes.Contains(head, []byte(quotedPrintable)) {
+		return wrapping{}
+	}
 	for _, w := range []wrapping{{}, {runes: true}} {
-		full, broken := 0, 0
+		full, broken, widest := map[int]int{}, map[int]bool{}, 0
 		for line := range bytes.Lines(head) {
 			line = bytes.TrimSuffix(line, []byte("\n"))
 			n := w.measure(line)
-			if n > w.width {
-				w.width, full, broken = n, 0, 0
-			}
-			if n < w.width {
-				continue
-			}
-			full++
-			if tag := line[bytes.LastIndexByte(line, '>')+1:]; containsAny(tag, "<C", "</") {
-				broken++
+			if widest = max(widest, n); n >= widest-grown {
+				full[n]++
+				broken[n] = broken[n] || containsAny(line[bytes.LastIndexByte(line, '>')+1:], "<C", "</")
 			}
 		}
-		if w.width >= narrowest && full >= leastFull && broken > 0 {
-			return w
+		for w.width = widest; w.width >= max(narrowest, widest-grown); w.width-- {
+			if full[w.width] >= leastFull && broken[w.width] {
+				return w
+			}
 		}
 	}
 	return wrapping{}

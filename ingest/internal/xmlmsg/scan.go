@@ -219,7 +219,7 @@ func (s *scanner) text(known bool) string {
 	if i := strings.IndexByte(s.rest, '<'); i >= 0 && s.endsHere(s.rest[i:]) {
 		value := s.unescape(s.rest[:i])
 		s.rest = s.rest[i+len("</>")+len(s.name):]
-		return wea.Collapse(value)
+		return s.collapse(value)
 	}
 	var value strings.Builder
 	for s.err == nil {
@@ -241,7 +241,7 @@ func (s *scanner) text(known bool) string {
 			s.skipLiteral()
 		case isEnd && !lookUp(name).isSegment && !isRoot(name) && (!known || isOurs(name)):
 			s.ends(s.name, s.endTag())
-			return wea.Collapse(value.String())
+			return s.collapse(value.String())
 		case isOurs(name) && !known:
 			s.mend("%s"+lacksEnd, s.name)
 			return wea.Collapse(value.String())

@@ -26,7 +26,7 @@ type Mend struct {
 // leaves what it is given unchanged.
 func Check(ev *wea.Evidence) (*wea.Evidence, []Mend) {
 	out := *ev
-	c := &checker{Evidence: &out, asked: map[string][]time.Time{}, alerted: map[string]bool{}}
+	c := &checker{Evidence: &out, asked: map[string][]time.Time{}, alerted: map[string]bool{}, mended: map[string]reading{}}
 	out.CMAC, out.CBEM = slices.Clone(ev.CMAC), slices.Clone(ev.CBEM)
 	nameSenders(&out)
 	for _, m := range out.CMAC {
@@ -53,6 +53,8 @@ type checker struct {
 	// alerted are the texts of the alerts, and asked says when each text was requested.
 	alerted map[string]bool
 	asked   map[string][]time.Time
+	// mended are the texts of alerts that were put right, by how they were logged.
+	mended map[string]reading
 	// writes are the first sightings of each content, by time. They are listed only if needed.
 	writes    []*wea.PWS
 	listed    bool

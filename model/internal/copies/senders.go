@@ -13,8 +13,8 @@ func nameSenders(ev *wea.Evidence) {
 	for i, m := range ev.CMAC {
 		if m.GatewayID == "" && slices.Contains(m.Unrecorded, "CMAC_sending_gateway_id") {
 			named := *m
-			if named.GatewayID = cmp.Or(m.From, "the federal gateway"); m.From == "" && (m.To != "" || trace.IsAnswer(m.Type)) {
-				named.GatewayID = "the gateway"
+			if named.GatewayID = cmp.Or(m.From, "unnamed-federal-gateway"); m.From == "" && (m.To != "" || trace.IsAnswer(m.Type)) {
+				named.GatewayID = "unnamed-gateway"
 			}
 			ev.CMAC[i] = &named
 		}
@@ -25,8 +25,8 @@ func nameSenders(ev *wea.Evidence) {
 		if m.Sender == "" && slices.Contains(m.Unrecorded, "CBEM_sender_id") {
 			named := *m
 			controls[m.Number] = isControl
-			if named.Sender = cmp.Or(m.From, "the gateway"); isControl || trace.IsAnswer(m.Type) && !controls[m.Referenced] {
-				named.Sender = cmp.Or(m.From, "the CBC")
+			if named.Sender = cmp.Or(m.From, "unnamed-gateway"); isControl || trace.IsAnswer(m.Type) && !controls[m.Referenced] {
+				named.Sender = cmp.Or(m.From, "unnamed-cbc")
 			}
 			ev.CBEM[i] = &named
 		}

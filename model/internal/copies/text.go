@@ -2,11 +2,11 @@ package copies
 
 import (
 	"iter"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
-	"unicode"
 	"unicode/utf8"
 
 	"auditor/model/internal/compare"
@@ -45,15 +45,15 @@ func skeleton(text string) string {
 	}, text)
 }
 
-// garbles reports whether a text is what a logger makes of another: its letters beyond ASCII lost, turned to "?" or
-// encoded twice, or its lines broken elsewhere.
+// garbles reports whether a text is what a logger makes of another: its letters beyond ASCII lost, turned to "?",
+// escaped or encoded twice, or its lines broken elsewhere.
 func garbles(text, truth string) bool {
 	if text == truth || skeleton(text) != skeleton(truth) {
-		return false
+		return text != truth && standsIn(text, truth)
 	}
-	marks := func(s string) (spoilt, letters int) {
+	count := func(s string) (spoilt, letters int) {
 		for _, r := range s {
-			if strings.ContainsRune("?\ufffdÃÂâ", r) {
+			if strings.ContainsRune("?\ufffdÃÂâ"+otherCodePage, r) {
 				spoilt++
 			} else if r >= utf8.RuneSelf {
 				letters++
@@ -61,24 +61,60 @@ func garbles(text, truth string) bool {
 		}
 		return spoilt, letters
 	}
-	spoilt, letters := marks(text)
-	trueSpoilt, trueLetters := marks(truth)
+	spoilt, letters := count(text)
+	trueSpoilt, trueLetters := count(truth)
 	return spoilt > trueSpoilt || spoilt == trueSpoilt && letters < trueLetters || onlySpaces(text, truth)
+}
+
+// isPlainly reports whether a text is another with its accents taken off, as a gateway may send it.
+func isPlainly(text, truth string) bool {
+	return utf8.RuneCountInString(text) == utf8.RuneCountInString(truth) &&
+		strings.Count(text, "?") == strings.Count(truth, "?") && compare.Text(truth, text).Same
+}
+
+// standsIn reports whether two texts have the same words, but for what stands in place of the true one's letters beyond ASCII.
+func standsIn(text, truth string) bool {
+	isBeyond := func(r rune) bool { return r >= utf8.RuneSelf }
+	return !strings.ContainsRune(truth, utf8.RuneError) && slices.EqualFunc(strings.Split(text, " "), strings.Split(truth, " "), func(word, want string) bool {
+		first := strings.IndexFunc(want, isBeyond)
+		if first < 0 {
+			return word == want
+		}
+		_, size := utf8.DecodeRuneInString(want[strings.LastIndexFunc(want, isBeyond):])
+		last := strings.LastIndexFunc(want, isBeyond) + size
+		return strings.HasPrefix(word, want[:first]) && strings.HasSuffix(word, want[last:])
+	})
 }
 
 func onlySpaces(a, b string) bool {
 	return strings.ReplaceAll(a, " ", "") == strings.ReplaceAll(b, " ", "")
 }
 
-// unknowns gives a text in which "?" stands for letters with each of those as a character that is not known, which any
-// letter matches. It is empty for any other text.
+// otherCodePage is what the letters ó, ñ and é of DOS's code pages become in Windows-1252.
+const otherCodePage = "¢¤‚"
+
+var (
+	marks       = regexp.MustCompile("[?\ufffd]+")
+	beyondASCII = regexp.MustCompile(`[^\x00-\x7f]`)
+)
+
+// unknowns gives a text in which marks may stand for letters with each run of those as one character that is not known,
+// which any letter matches. It is empty for a text with no mark, or with a letter beyond ASCII.
 func unknowns(text string) string {
-	for word := range strings.FieldsSeq(text) {
-		before, after, found := strings.Cut(word, "?")
-		next, _ := utf8.DecodeRuneInString(strings.TrimLeft(after, "?"))
-		if found && !strings.Contains(before, "/") && unicode.IsLetter(next) && !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf }) {
-			return strings.ReplaceAll(text, "?", "\ufffd")
+	if strings.ContainsAny(text, otherCodePage) {
+		text = beyondASCII.ReplaceAllString(text, "?")
+	}
+	if !strings.ContainsAny(text, "?\ufffd") || strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf && r != utf8.RuneError }) {
+		return ""
+	}
+	words := strings.Fields(text)
+	for i, word := range words {
+		if isURL := strings.Contains(word, "/"); !isURL {
+			words[i] = marks.ReplaceAllString(word, "\ufffd")
 		}
+	}
+	if unknown := strings.Join(words, " "); unknown != text {
+		return unknown
 	}
 	return ""
 }
@@ -101,9 +137,31 @@ func (c *checker) alertTexts() {
 					*own.value = truth.text
 				}
 			}
-			c.alerted[truth.text] = true
+			c.alerted[truth.text], c.mended[logged] = true, truth
 			delete(c.alerted, logged)
 			c.mends = append(c.mends, Mend{&m.Record, truth.witness, wea.ProtocolCMAC, "text", logged, truth.text})
+		}
+	}
+	c.alertLengths()
+}
+
+// alertLengths does not hold a wrong length against the sender where the log is known to damage texts.
+func (c *checker) alertLengths() {
+	damaging := map[*wea.Source]bool{}
+	for _, m := range c.mends {
+		damaging[m.Copy.Source] = true
+	}
+	for i, m := range c.CMAC {
+		if m.Info == nil || !damaging[m.Source] {
+			continue
+		}
+		texts := c.ownAlert(i).Info.Texts
+		for n := range texts {
+			for declared, text := range map[*string]string{&texts[n].ShortLength: texts[n].Short, &texts[n].LongLength: texts[n].Long} {
+				if *declared != "" {
+					*declared = strconv.Itoa(utf8.RuneCountInString(text))
+				}
+			}
 		}
 	}
 }
@@ -116,15 +174,18 @@ func (c *checker) trueAlertText(m *wea.CMAC, f field) reading {
 		return reading{}
 	}
 	resembles := func(text string) bool {
-		return wrongLength && f.declares(text) && !c.alerted[text] && (skeleton(text) == skeleton(logged) || compare.MostlyFrom(logged, text))
+		return wrongLength && f.declares(text) && (skeleton(text) == skeleton(logged) || !c.alerted[text] && compare.MostlyFrom(logged, text))
 	}
 	for _, request := range c.requestsNear(m.Time) {
 		for i := 0; request.Info != nil && i < len(request.Info.Texts); i++ {
 			text := request.Info.Texts[i]
-			if resembles(text) || garbles(logged, text) && !(onlySpaces(logged, text) && f.declared != "") && !c.alerted[text] {
+			if resembles(text) || garbles(logged, text) && (f.declared == "" || !onlySpaces(logged, text)) && !c.alerted[text] {
 				return reading{text, &request.Record}
 			}
 		}
+	}
+	if wrongLength && unknown != "" && f.declares(unknown) {
+		return reading{unknown, &m.Record}
 	}
 	if unknown == "" && !wrongLength || c.written(logged, m.Time) != nil {
 		return reading{}
@@ -171,6 +232,9 @@ func (c *checker) upstream(request *wea.CBEM) (all []reading) {
 }
 
 func (c *checker) trueRequestText(m *wea.CBEM, logged string) reading {
+	if truth, ok := c.mended[logged]; ok {
+		return truth
+	}
 	upstream, asLogged := c.upstream(m), c.written(logged, m.Time)
 	if len(upstream) == 0 && asLogged == nil {
 		// A monthly test, or what a Cease held, goes out long after its alert.
@@ -180,7 +244,7 @@ func (c *checker) trueRequestText(m *wea.CBEM, logged string) reading {
 	}
 	for _, u := range upstream {
 		// Where the write has the same damage, the gateway did it.
-		if garbles(logged, u.text) && (asLogged == nil || c.written(u.text, m.Time) != nil) || strings.ReplaceAll(logged, "?", "\ufffd") == u.text {
+		if garbles(logged, u.text) && !isPlainly(logged, u.text) && (asLogged == nil || c.written(u.text, m.Time) != nil) || unknowns(logged) == u.text {
 			return u
 		}
 	}

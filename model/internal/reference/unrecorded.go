@@ -9,13 +9,12 @@ import (
 
 // orderUnrecorded orders the languages of an alert whose log does not keep its texts. Every alert has English.
 func orderUnrecorded(alert *trace.Lifecycle, order func(wea.Language, trace.Texts) *trace.Order) {
-	if !slices.Contains(alert.Receipt.Unrecorded, "CMAC_Alert_Text") {
-		return
-	}
-	if alert.In(wea.English) == nil {
+	lacks := func(element string) bool { return slices.Contains(alert.Receipt.Unrecorded, element) }
+	if alert.In(wea.English) == nil && (lacks("CMAC_short_text_alert_message") || lacks("CMAC_long_text_alert_message")) {
 		order(wea.English, trace.Texts{})
 	}
-	if alert.In(wea.Spanish) == nil && alert.Receipt.Retrieval == nil {
+	mayHaveSpanish := lacks("CMAC_Alert_Text") || lacks("CMAC_note") && !alert.Enhanced()
+	if alert.In(wea.Spanish) == nil && mayHaveSpanish && alert.Receipt.Retrieval == nil && !alert.IsMonthlyTest() {
 		order(wea.Spanish, trace.Texts{}).Excuse = "the log does not say whether the alert had Spanish"
 	}
 }
