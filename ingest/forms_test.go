@@ -331,6 +331,75 @@ var refusable = map[string]form{
 	"a table of summaries": rows("time,type,number\n", func(_ int, e entry) string {
 		return e.iso() + "," + e.value("message_type") + "," + e.value("message_number")
 	}, ""),
+	"the journal's verbose form": lines(func(e entry) string {
+		return e.at.Format("Mon 2006-01-02 15:04:05.000000 MST") + " [s=1;i=2]\n    _PID=8\n    MESSAGE=" + strings.ReplaceAll(e.xml, "\n", "\n            ")
+	}),
+	"Kibana's CSV": rows("Time,message\n", func(_ int, e entry) string {
+		return inCSV(e.at.Format("Jan 2, 2006 @ 15:04:05.000")) + "," + inCSV(e.xml)
+	}, "").backwards(),
+	"a row for each line, newest first": rows("Time,message\n", func(_ int, e entry) string {
+		all := strings.Split(e.xml, "\n")
+		for i := range all {
+			all[i] = e.iso() + "," + inCSV(all[i])
+		}
+		return strings.Join(all, "\n")
+	}, "").backwards(),
+	"Kafka's console": lines(func(e entry) string { return fmt.Sprintf("CreateTime:%d\tnull\t%s", e.at.UnixMilli(), e.xml) }),
+	"PowerShell's list": lines(func(e entry) string {
+		return "Message     : " + strings.Join(pieces(e.oneLine(), 100), "\n              ") + "\nTimeCreated : " + e.at.Format("1/2/2006 3:04:05 PM") + "\n"
+	}),
+	"PowerShell's table": rows("Time                Message\n----                -------\n", func(_ int, e entry) string { return e.sql() + " " + e.oneLine()[:90] + "..." }, ""),
+	"a spool with pages": manyLines.then(func(text string) string {
+		all := strings.Split(text, "\n")
+		for i := 13; i < len(all); i += 14 {
+			all[i] += "\n\nPAYLOAD\n--------------------"
+		}
+		return strings.Join(all, "\n")
+	}),
+	"two writers at once": manyLines.then(func(text string) string {
+		all := strings.Split(text, "\n")
+		for i := 40; i+30 < len(all); i += 97 {
+			all[i], all[i+14] = all[i+14], all[i]
+		}
+		return strings.Join(all, "\n")
+	}),
+	"grep's matches": manyLines.then(func(text string) string {
+		return strings.Join(slices.DeleteFunc(strings.Split(text, "\n"), func(line string) bool { return !strings.Contains(line, "CMAC") && !strings.Contains(line, "CBEM") }), "\n")
+	}),
+	"ngrep": lines(func(e entry) string {
+		return e.at.Format("T 2006/01/02 15:04:05.000000") + " 10.0.0.1:80 -> 10.0.0.2:80 [AP]\n  " + strings.Join(pieces(eachHigh(func(byte) string { return "." })(strings.ReplaceAll(e.xml, "\n", ".")), 76), "\n  ")
+	}),
+	"strace": lines(func(e entry) string {
+		return e.at.Format("812 15:04:05.000000") + ` write(7, "` + highAs(`\%o`)(replaced("\n", `\n`, `"`, `\"`)(e.xml)) + `", 900) = 900`
+	}),
+	"a date above, times below": rows("--- 2026-04-15 ---\n", func(_ int, e entry) string { return e.at.Format("15:04:05.000 ") + e.oneLine() }, ""),
+	"only Acks": lines(func(e entry) string {
+		return e.iso() + " " + map[bool]string{true: e.oneLine(), false: "payload withheld"}[e.value("message_type") == "Ack"]
+	}),
+	"each message twice": lines(func(e entry) string { return e.iso() + " raw " + e.oneLine() + "\n" + e.iso() + " parsed\n" + e.xml }),
+	"a preview and the whole": lines(func(e entry) string {
+		return e.iso() + " got " + e.oneLine()[:200] + "...\n" + e.iso() + " " + e.oneLine()
+	}),
+	"entities undone": manyLines.then(html.UnescapeString),
+	"a SOAP envelope": lines(func(e entry) string {
+		return e.iso() + " <s:Envelope><s:Body><arg0>" + html.EscapeString(e.xml) + "</arg0></s:Body></s:Envelope>"
+	}),
+	"a HAR file": jsonList(`{"log":{"entries":[`, func(e entry) string {
+		return `{"startedDateTime":"` + e.iso() + `","time":12,"request":{"headers":[{"name":"Date","value":"Mon, 01 Jan 2001 00:00:00 GMT"}],"postData":{"text":` + quoted(e.xml) + "}}}"
+	}, "]}}").then(indented),
+	"columns as lists": func(all []entry) string {
+		var times, texts []string
+		for _, e := range all {
+			times, texts = append(times, quoted(e.iso())), append(texts, quoted(e.xml))
+		}
+		return `{"time":[` + strings.Join(times, ",") + `],"text":[` + strings.Join(texts, ",") + "]}"
+	},
+	"a batch in each record": func(all []entry) (text string) {
+		for batch := range slices.Chunk(all, 6) {
+			text += `{"time":"` + batch[len(batch)-1].iso() + `","message":` + quoted(oneLine(batch)) + "}\n"
+		}
+		return text
+	},
 	"a database's file": manyLines.then(func(text string) string { return "SQLite format 3\x00" + text }),
 	"framed in binary": lines(func(e entry) string {
 		return fmt.Sprintf("\x00\x01\x02%s\x00\x03\x04%s", string([]byte{byte(e.at.Unix())}), e.xml)
@@ -351,8 +420,9 @@ func TestFormsThatAreRead(t *testing.T) {
 func TestNoFormAccusesOrIsSkippedInSilence(t *testing.T) {
 	for _, forms := range []map[string]form{readable, refusable} {
 		for _, name := range slices.Sorted(maps.Keys(forms)) {
+			saved := forms[name].both()
 			for _, sound := range []string{"cmac", "cbem", "neither"} {
-				logs := forms[name].both()
+				logs := maps.Clone(saved)
 				if logs[sound] != nil {
 					logs[sound] = []byte(manyLines(quietLogs[sound]))
 				}

@@ -172,6 +172,9 @@ func (g *grid) begin(first, last uint32, cells [][]byte) {
 // unmark takes off the padding, and the mark that psql puts at the end of a cell that goes on: "+" after a line break
 // and "." where it wrapped.
 func (g *grid) unmark(i int, cell []byte) []byte {
+	if trimmed := bytes.TrimRight(cell, " \t"); i == len(g.names)-1 && !g.bordered && bytes.HasSuffix(trimmed, []byte(" +")) {
+		cell = trimmed
+	}
 	mark, size := utf8.DecodeLastRune(cell)
 	switch g.joins[i] = ""; {
 	case mark == '+':

@@ -77,7 +77,8 @@ func (f *Finder) addSure() {
 		name := link.Title() + "_"
 		wide := strings.Join(strings.Split(name+"mes", ""), "\x00")
 		decimal := strings.Trim(fmt.Sprintf("%d", []byte(name)), "[]")
-		f.add(Sign{Markup, link}, name, link.Title()+"%5F")
+		// The anchors keep clear of the bare name, which may be on every line.
+		f.add(Sign{Markup, link}, name[:1]+"¦"+name[1:], name[:2]+"¦"+name[2:4]+"%5F")
 		encoded := Sign{Encoded, link}
 		f.add(encoded, spellings(name)...)
 		f.add(encoded, fmt.Sprintf("%x", wide), decimal, strings.ReplaceAll(decimal, " ", ","), strings.ReplaceAll(decimal, " ", ", "))
@@ -137,7 +138,10 @@ func Beside(line []byte, tried Links) (best Sign, where int) {
 		}
 		at += from
 		from = at + 1
-		if sign.Form == Markup && !inTag(line, at) {
+		// A bare name is found before the longer one of an element.
+		if isName := sign.Form == Markup || sign.Form == Summary && !sign.Link.PastCBC(); isName && inTag(line, at) {
+			sign.Form = Markup
+		} else if isName {
 			sign.Form = Summary
 		}
 		if sign.Form == Summary && (best.Form > 0 || tried[sign.Link]) {
@@ -154,6 +158,9 @@ func Beside(line []byte, tried Links) (best Sign, where int) {
 // Prose and stack traces name elements too, but only ever as start tags.
 func inTag(line []byte, at int) bool {
 	before := line[:at]
+	if after := line[at+len("CMAC"):]; !bytes.HasPrefix(after, []byte("_")) && !hasPrefixFold(after, "%5F") {
+		return false
+	}
 	if prefix, ok := bytes.CutSuffix(before, []byte(":")); ok {
 		before = bytes.TrimRightFunc(prefix, func(r rune) bool { return r < 0x80 && isAlphanumeric(byte(r)) })
 	}

@@ -206,7 +206,7 @@ func (r *reader) after(line uint32, rest []byte, escapes escapes) {
 	for len(r.rest) > 0 {
 		rest, r.rest = r.rest, nil
 		if at := opening(rest); at >= 0 {
-			if _, to := stamp.Within(rest[:at], &r.stamp); to > 0 && r.src.Format == formatLog {
+			if r.hasOwnStamp(rest[:at]) {
 				r.begin(line, r.draft(line))
 			}
 			if words := rest[:at]; r.peers.in(words) != (peers{}) {
@@ -216,6 +216,20 @@ func (r *reader) after(line uint32, rest []byte, escapes escapes) {
 		}
 	}
 	r.draining = false
+}
+
+// hasOwnStamp reads the stamp among the words between two documents. In a field, only one that leads a line counts.
+func (r *reader) hasOwnStamp(words []byte) bool {
+	if r.src.Format == formatLog {
+		_, to := stamp.Within(words, &r.stamp)
+		return to > 0
+	}
+	for line := range bytes.Lines(words) {
+		if stamp.Leading(line, &r.stamp) > 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // prolog takes text between a declaration and the root. A root of another kind ends the document without a word.

@@ -129,8 +129,12 @@ func (g *Reading) checkMarkup() {
 			rejected[m.Referenced] = true
 		}
 	}
-	damaged := 0
-	check := func(rec *wea.Record, link wea.Protocol, number, kind, damage string) {
+	// Where lines have gone astray, a message that lacks one of its first elements has most likely lost it so.
+	damaged, jumbled := 0, len(g.ev.Problems) >= 3
+	check := func(rec *wea.Record, link wea.Protocol, number, kind string, lacksHead bool, damage string) {
+		if jumbled && lacksHead {
+			damage = cmp.Or(damage, "it lacks one of its first elements, in a log that has other broken records")
+		}
 		if number == "" && kind == "" {
 			damage = "it has neither a number nor a type"
 		}
@@ -140,16 +144,20 @@ func (g *Reading) checkMarkup() {
 		}
 	}
 	for _, m := range g.ev.CMAC {
-		check(&m.Record, wea.ProtocolCMAC, m.Number, m.Type, xmlmsg.Damage(m.XML, m.Mended, m.Unknown))
+		check(&m.Record, wea.ProtocolCMAC, m.Number, m.Type, lacksAny(m.Unrecorded, m.Version, m.GatewayID, m.Number, m.Type), xmlmsg.Damage(m.XML, m.Mended, m.Unknown))
 	}
 	for _, m := range g.ev.CBEM {
-		check(&m.Record, wea.ProtocolCBEM, m.Number, m.Type, xmlmsg.Damage(m.XML, m.Mended, m.Unknown))
+		check(&m.Record, wea.ProtocolCBEM, m.Number, m.Type, lacksAny(m.Unrecorded, m.Version, m.Sender, m.Number, m.Type), xmlmsg.Damage(m.XML, m.Mended, m.Unknown))
 	}
 	// What breaks into tags so often has broken into values too, where it leaves no trace.
 	if long := len(messages.Prompts(&g.ev)) + damaged; damaged >= 3 && 10*damaged >= long {
 		g.distrustAll(fmt.Sprintf("%d of its messages have other text mixed into them, so none is audited: "+
 			"take that out with prefix_pattern in the policy, or export the log as it was written", damaged))
 	}
+}
+
+func lacksAny(unrecorded []string, values ...string) bool {
+	return unrecorded == nil && slices.Contains(values, "")
 }
 
 func (g *Reading) distrustAll(cause string) {
