@@ -19,6 +19,7 @@ var benchCommand = &cli.Command{
 		&cli.IntFlag{Name: "runs", Value: 3, Usage: "the `NUMBER` of runs to take the median of"},
 		&cli.PathFlag{Name: "keep", Usage: "write the workloads to `FOLDER` and leave them there"},
 		&cli.PathFlag{Name: "auditor", Usage: "time this `BINARY` in place of a fresh build"},
+		&cli.BoolFlag{Name: "cpu", Usage: "give processor time, which other work on the machine disturbs less than elapsed time"},
 		&cli.BoolFlag{Name: "no-tshark", Usage: "leave tshark out"},
 	},
 	Before: noArguments,
@@ -35,7 +36,7 @@ var benchCommand = &cli.Command{
 		defer stop()
 		return bench.Run(ctx, bench.Options{
 			Rows: c.StringSlice("rows"), Runs: c.Int("runs"), Keep: c.Path("keep"), Auditor: c.Path("auditor"),
-			NoTshark: c.Bool("no-tshark"), Meter: []string{self, measureCommand.Name}, Table: c.App.Writer, Progress: c.App.ErrWriter,
+			NoTshark: c.Bool("no-tshark"), CPU: c.Bool("cpu"), Meter: []string{self, measureCommand.Name}, Table: c.App.Writer, Progress: c.App.ErrWriter,
 		})
 	},
 }

@@ -20,6 +20,7 @@ type Options struct {
 	Keep     string // a folder for the workloads; empty for a temporary one
 	Auditor  string // empty to build it
 	NoTshark bool
+	CPU      bool // processor time in place of elapsed time
 	// Meter is the command that calls [Meter].
 	Meter           []string
 	Table, Progress io.Writer
@@ -47,6 +48,7 @@ var workloads = []workload{
 	{"storm", "", (*benchmark).stormSeason},
 	{"busy10", "busy", (*benchmark).busyLinkTenfold},
 	{"storm10", "storm", (*benchmark).stormSeasonTenfold},
+	{"month", "storm", (*benchmark).month},
 	{"national", "", (*benchmark).nationalAlert},
 	{"year", "", (*benchmark).year},
 	{"logs", "", (*benchmark).debugLogs},

@@ -14,13 +14,13 @@ import (
 	"time"
 )
 
-// measurement is the wall time of a process and its peak resident memory, which is zero where it is not known.
+// measurement is the time of a process and its peak resident memory, which is zero where it is not known.
 type measurement struct {
 	time   time.Duration
 	memory int64
 }
 
-// Meter runs args[1:] with its output going to the file args[0], and prints its time and peak memory.
+// Meter runs args[1:] with its output going to the file args[0], and prints its elapsed time, processor time and peak memory.
 // It is a process of its own because Linux counts a parent's peak memory as its child's.
 func Meter(args []string, report io.Writer) error {
 	if len(args) < 2 {
@@ -37,7 +37,8 @@ func Meter(args []string, report io.Writer) error {
 	if err := command.Run(); err != nil {
 		return err
 	}
-	_, err = fmt.Fprintln(report, time.Since(start).Nanoseconds(), peakMemory(command.ProcessState))
+	state := command.ProcessState
+	_, err = fmt.Fprintln(report, time.Since(start).Nanoseconds(), (state.UserTime() + state.SystemTime()).Nanoseconds(), peakMemory(state))
 	return err
 }
 
@@ -52,8 +53,12 @@ func (s *benchmark) once(command ...string) (m measurement, output []byte, err e
 	if err != nil {
 		return m, nil, fmt.Errorf("%s: %w\n%s", strings.Join(command, " "), err, &problems)
 	}
-	if _, err := fmt.Sscan(string(report), &m.time, &m.memory); err != nil {
+	var processor time.Duration
+	if _, err := fmt.Sscan(string(report), &m.time, &processor, &m.memory); err != nil {
 		return m, nil, err
+	}
+	if s.CPU {
+		m.time = processor
 	}
 	output, err = os.ReadFile(file)
 	return m, output, err

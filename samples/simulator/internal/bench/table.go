@@ -43,7 +43,11 @@ func (s *benchmark) print() {
 	if s.Runs == 1 {
 		runs = "one run"
 	}
-	fmt.Fprintf(s.Table, "\nEach time is %s of the whole process. The audit of every row agreed with the simulator.\n", runs)
+	clock := "elapsed"
+	if s.CPU {
+		clock = "processor"
+	}
+	fmt.Fprintf(s.Table, "\nEach time is the %s time of the whole process, from %s. The audit of every row agreed with the simulator.\n", clock, runs)
 	fmt.Fprintf(s.Table, "Measured on %s.\n", strings.Join(s.machine(), ", "))
 }
 

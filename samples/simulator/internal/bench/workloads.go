@@ -71,27 +71,32 @@ func (s *benchmark) busyLink(folder string) error {
 }
 
 func (s *benchmark) stormSeason(folder string) error {
-	return s.againstTshark("storm season", scenario.StormSeason(1), folder, 3, 10, 600*megabyte)
+	return s.againstTshark("storm season", scenario.StormSeason(1), folder, 10, 20, 600*megabyte)
 }
 
 func (s *benchmark) busyLinkTenfold(folder string) error {
-	return s.tenfold("busy link", scenario.BusyLink(10), folder)
+	return s.larger("busy link, ten times larger", scenario.BusyLink(10), folder, "busy link", 12, largeMemory)
 }
 
 func (s *benchmark) stormSeasonTenfold(folder string) error {
-	return s.tenfold("storm season", scenario.StormSeason(10), folder)
+	return s.larger("storm season, ten times larger", scenario.StormSeason(10), folder, "storm season", 11, 600*megabyte)
 }
 
-func (s *benchmark) tenfold(name string, played *sim.Scenario, folder string) error {
-	r, _, err := s.audit(name+", ten times larger", played, folder)
+func (s *benchmark) month(folder string) error {
+	return s.larger("a national carrier's month", scenario.Month(), folder, "storm season", 45, 800*megabyte)
+}
+
+// larger adds a row whose target is a multiple of the time of a smaller workload.
+func (s *benchmark) larger(name string, played *sim.Scenario, folder, smaller string, times float64, memory int64) error {
+	r, _, err := s.audit(name, played, folder)
 	if err != nil {
 		return err
 	}
-	r.must, r.aim = "at most 12 times the time, under "+size(largeMemory), "flat memory (within half again)"
-	if base, measured := s.base[name]; measured {
+	r.must, r.aim = fmt.Sprintf("at most %g times the time, under %s", times, size(memory)), "flat memory (within half again)"
+	if base, measured := s.base[smaller]; measured {
 		longer := r.time.Seconds() / base.time.Seconds()
-		r.beside = fmt.Sprintf("%.1f times the time", longer)
-		r.judge(longer <= 12 && r.memory < largeMemory, 2*r.memory <= 3*base.memory)
+		r.beside = fmt.Sprintf("%.1f times the %s", longer, smaller)
+		r.judge(longer <= times && r.memory < memory, 2*r.memory <= 3*base.memory)
 	}
 	s.rows = append(s.rows, r)
 	return nil

@@ -57,6 +57,13 @@ func StormSeason(weeks int) *sim.Scenario {
 	return s
 }
 
+// Month is a national carrier's: 2,000 alerts in 30 days, to some 500 base stations each.
+func Month() *sim.Scenario {
+	s, random := workload(25, kansas(72, 52, 16, 1), 30*day)
+	storms(s, random, s.Start, s.End, 2000, 26_800)
+	return s
+}
+
 // NationalAlert goes in two languages to 100,000 base stations with three cells each.
 func NationalAlert() *sim.Scenario {
 	s, _ := workload(23, sim.Plan{
