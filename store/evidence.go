@@ -11,7 +11,7 @@ import (
 	"auditor/model/wea"
 )
 
-// catalog is all of the evidence but its messages, as it was stored: unsettled.
+// catalog is all of the evidence but its messages and signs, as it was stored: unsettled.
 type catalog struct {
 	wea.Evidence
 	byID map[string]*wea.Source
@@ -33,9 +33,6 @@ func (s *Store) readCatalog(ctx context.Context) (*catalog, error) {
 	if c.Problems, err = problemTable.read(ctx, s, everything, c.byID); err != nil {
 		return nil, err
 	}
-	if c.Signs, err = signTable.read(ctx, s, everything, c.byID); err != nil {
-		return nil, err
-	}
 	seams, err := seamTable.read(ctx, s, everything, nil)
 	if err != nil {
 		return nil, err
@@ -49,10 +46,10 @@ func (s *Store) readCatalog(ctx context.Context) (*catalog, error) {
 	return c, nil
 }
 
-// with is a copy that also has the sources, holes, problems, seams and signs of more.
+// with is a copy that also has the sources, holes, problems and seams of more.
 func (c *catalog) with(more *wea.Evidence) *catalog {
 	both := &catalog{Evidence: *c.copy(), byID: make(map[string]*wea.Source, len(c.Sources)+len(more.Sources))}
-	both.Append(&wea.Evidence{Sources: more.Sources, Holes: more.Holes, Problems: more.Problems, Seams: more.Seams, Signs: more.Signs})
+	both.Append(&wea.Evidence{Sources: more.Sources, Holes: more.Holes, Problems: more.Problems, Seams: more.Seams})
 	for _, source := range both.Sources {
 		both.byID[source.ID] = source
 	}
@@ -66,13 +63,13 @@ func (c *catalog) copy() *wea.Evidence {
 	return ev
 }
 
-// without is a copy that has nothing of some sources.
-func (c *catalog) without(gone map[string]bool) *wea.Evidence {
+// without is a copy, with some signs, that has nothing of some sources.
+func (c *catalog) without(gone map[string]bool, signs []wea.Sign) *wea.Evidence {
 	kept := c.copy()
 	kept.Sources = slices.DeleteFunc(kept.Sources, func(s *wea.Source) bool { return gone[s.ID] })
 	kept.Holes = slices.DeleteFunc(kept.Holes, func(h wea.Hole) bool { return gone[h.Source.ID] })
 	kept.Problems = slices.DeleteFunc(kept.Problems, func(p wea.Problem) bool { return gone[p.Source.ID] })
-	kept.Signs = slices.DeleteFunc(kept.Signs, func(s wea.Sign) bool { return gone[s.Source.ID] })
+	kept.Signs = slices.DeleteFunc(signs, func(s wea.Sign) bool { return gone[s.Source.ID] })
 	kept.Seams = slices.DeleteFunc(kept.Seams, func(s wea.Seam) bool { return gone[s.Before.ID] || gone[s.After.ID] })
 	return kept
 }
@@ -107,8 +104,8 @@ func (s *Store) Known(ctx context.Context) ([]*wea.Source, error) {
 	return slices.Clone(c.Sources), nil
 }
 
-// Evidence is settled evidence: every source, hole, problem, seam and sign, and the messages of a span. The span
-// Always also gives the messages that have no time.
+// Evidence is settled evidence: every source, hole, problem and seam, and the messages of a span with the signs that
+// bear on them. The span Always also gives the messages that have no time.
 func (s *Store) Evidence(ctx context.Context, span wea.Span) (*wea.Evidence, error) {
 	c, err := s.readCatalog(ctx)
 	if err != nil {
@@ -117,6 +114,9 @@ func (s *Store) Evidence(ctx context.Context, span wea.Span) (*wea.Evidence, err
 	ev := c.copy()
 	ev.States = s.manifest.States
 	if err := s.readMessages(ctx, during(span, span == Always), c.byID, ev); err != nil {
+		return nil, err
+	}
+	if ev.Signs, err = s.readSigns(ctx, span, c.byID); err != nil {
 		return nil, err
 	}
 	ev.Settle()
@@ -141,7 +141,6 @@ func (s *Store) Lacking(ctx context.Context, other *Store) (*wea.Evidence, error
 	ev.Sources = slices.DeleteFunc(ev.Sources, held)
 	ev.Holes = slices.DeleteFunc(ev.Holes, func(h wea.Hole) bool { return held(h.Source) })
 	ev.Problems = slices.DeleteFunc(ev.Problems, func(p wea.Problem) bool { return held(p.Source) })
-	ev.Signs = slices.DeleteFunc(ev.Signs, func(s wea.Sign) bool { return held(s.Source) })
 	ev.Seams = slices.DeleteFunc(ev.Seams, func(s wea.Seam) bool { return held(s.Before) && held(s.After) })
 	for i, seam := range ev.Seams {
 		if held(seam.Before) {
@@ -149,6 +148,9 @@ func (s *Store) Lacking(ctx context.Context, other *Store) (*wea.Evidence, error
 		} else if held(seam.After) {
 			ev.Seams[i].After = ours.byID[seam.After.ID]
 		}
+	}
+	if ev.Signs, err = other.readSigns(ctx, Always, lacking); err != nil {
+		return nil, err
 	}
 	return ev, other.readMessages(ctx, everything, lacking, ev)
 }
@@ -243,7 +245,7 @@ func (c *change) writeMessages(ev *wea.Evidence) {
 	pwsTable.write(c, len(messages), func(i int, into *sighting) { *into = sighting{messages[i], firstID + int64(contents[i])} })
 }
 
-// writeCatalog adds the sources, holes, problems, seams and signs.
+// writeCatalog adds the sources, holes, problems and seams.
 func (c *change) writeCatalog(ev *wea.Evidence) {
 	// Settling links the sources to each other meanwhile, so the writer gets its own copies.
 	sources := make([]wea.Source, len(ev.Sources))
@@ -253,7 +255,6 @@ func (c *change) writeCatalog(ev *wea.Evidence) {
 	sourceTable.writeAll(c, sources)
 	holeTable.writeAll(c, ev.Holes)
 	problemTable.writeAll(c, ev.Problems)
-	signTable.writeAll(c, ev.Signs)
 	seams := make([]seam, len(ev.Seams))
 	for i, s := range ev.Seams {
 		seams[i] = seam{s.Before.ID, s.After.ID}

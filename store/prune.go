@@ -21,16 +21,21 @@ func (s *Store) Prune(ctx context.Context, before time.Time) (messages, sources 
 	if first.IsZero() || !first.Before(before) {
 		return 0, 0, nil
 	}
+	signs, err := s.readSigns(ctx, Always, old.byID)
+	if err != nil {
+		return 0, 0, err
+	}
 	c, err := s.begin(ctx)
 	if err != nil {
 		return 0, 0, err
 	}
-	kept, gone := old.since(before)
+	kept, gone := old.since(before, signs)
 	s.catalog = nil
 	for _, l := range slices.Concat(catalogTables, resultTables, []layout{coverageTable.layout}) {
 		c.clear(l.name)
 	}
 	c.writeCatalog(kept)
+	signTable.writeAll(c, kept.Signs)
 	for _, l := range append([]layout{pduTable.layout}, messageTables...) {
 		for _, seg := range c.retire(l.name, func(seg *segment) bool { return seg.From.Before(before) }) {
 			if seg.From.IsZero() || !seg.To.Before(before) {
@@ -53,15 +58,15 @@ func (s *Store) Prune(ctx context.Context, before time.Time) (messages, sources 
 	return had - has, len(gone), nil
 }
 
-// since cuts the catalog at an instant, and names the sources that lie wholly before it. It changes the sources.
-func (c *catalog) since(t time.Time) (kept *wea.Evidence, gone map[string]bool) {
+// since cuts the catalog and its signs at an instant, and names the sources that lie wholly before it. It changes the sources.
+func (c *catalog) since(t time.Time, signs []wea.Sign) (kept *wea.Evidence, gone map[string]bool) {
 	c.settled()
 	earlier := func(at time.Time) bool { return !at.IsZero() && at.Before(t) }
 	gone = map[string]bool{}
 	for _, source := range c.Sources {
 		gone[source.ID] = earlier(source.Current().Last)
 	}
-	kept = c.without(gone)
+	kept = c.without(gone, signs)
 	kept.Holes = slices.DeleteFunc(kept.Holes, func(h wea.Hole) bool { return earlier(h.To) })
 	kept.Problems = slices.DeleteFunc(kept.Problems, func(p wea.Problem) bool { return earlier(p.Time) })
 	kept.Signs = slices.DeleteFunc(kept.Signs, func(s wea.Sign) bool { return earlier(s.To) })

@@ -84,16 +84,21 @@ func (s *Store) Remove(ctx context.Context, name, reason string, now time.Time) 
 			gone[earlier.ID] = true
 		}
 	}
+	signs, err := s.readSigns(ctx, Always, old.byID)
+	if err != nil {
+		return nil, err
+	}
 	c, err := s.begin(ctx)
 	if err != nil {
 		return nil, err
 	}
-	kept := old.without(gone)
+	kept := old.without(gone, signs)
 	s.catalog = nil
 	for _, l := range catalogTables {
 		c.clear(l.name)
 	}
 	c.writeCatalog(kept)
+	signTable.writeAll(c, kept.Signs)
 	c.setAside(gone, windowOf(sources))
 	removalTable.writeAll(c, removals)
 	c.next.Sources = slices.DeleteFunc(slices.Clone(c.next.Sources), func(l listedSource) bool { return gone[l.ID] })

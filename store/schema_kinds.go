@@ -4,6 +4,7 @@ import (
 	"encoding/hex"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"auditor/model/wea"
@@ -17,7 +18,7 @@ var (
 	protocol = column.Via(column.String, wea.Protocol.String, wea.ParseProtocol)
 	pwsKind  = column.Via(column.String, wea.Kind.String, wea.ParseKind)
 	radio    = column.Via(column.String, wea.Radio.String, wea.ParseRadio)
-	plmn     = column.Via(column.String, wea.PLMN.String, parsePLMN)
+	plmn     = column.Via(column.String, remembering(wea.PLMN.String), remembering(parsePLMN))
 	seconds  = column.Duration(time.Second)
 	millis   = column.Pointer(column.Duration(time.Millisecond))
 
@@ -121,4 +122,21 @@ func messageColumns[R any](record func(*R) *wea.Record, own ...[]column.Column[R
 		slices.Concat(own...),
 		column.Embed(record, endColumns...),
 		column.Embed(func(r *R) *wea.Ref { return &record(r).Ref }, placeColumns...))
+}
+
+// remembering keeps a function's last result, for values that come in runs of millions.
+func remembering[K comparable, V any](f func(K) V) func(K) V {
+	type result struct {
+		key   K
+		value V
+	}
+	var last atomic.Pointer[result]
+	return func(key K) V {
+		r := last.Load()
+		if r == nil || r.key != key {
+			r = &result{key, f(key)}
+			last.Store(r)
+		}
+		return r.value
+	}
 }

@@ -66,9 +66,10 @@ var holeTable = &table[wea.Hole]{
 }
 
 var signTable = &table[wea.Sign]{
-	layout: layout{name: "signs",
+	layout: layout{name: "signs", timeColumn: "to_time",
 		doc: "What shows that a source was recording, other than its warning messages; and the nodes that could not be reached."},
-	ref: func(s *wea.Sign) *wea.Ref { return &s.Ref },
+	time: func(s *wea.Sign) time.Time { return s.To },
+	ref:  func(s *wea.Sign) *wea.Ref { return &s.Ref },
 	columns: slices.Concat(
 		column.Instant("from_time", func(s *wea.Sign) *time.Time { return &s.From }, "The time of the first frame or line that shows it."),
 		column.Instant("to_time", func(s *wea.Sign) *time.Time { return &s.To },
@@ -98,6 +99,7 @@ var problemTable = &table[wea.Problem]{
 		column.Instant("time", func(p *wea.Problem) *time.Time { return &p.Time }, ""),
 		[]column.Column[wea.Problem]{
 			column.Field("cause", column.String, func(p *wea.Problem) *string { return &p.Cause }, ""),
+			column.Field("untimed", column.Bool, func(p *wea.Problem) *bool { return &p.Untimed }, ""),
 			column.Field("edge", edge, func(p *wea.Problem) *wea.Edge { return &p.Edge }, ""),
 		},
 		column.Embed(func(p *wea.Problem) *wea.Ref { return &p.Ref }, placeColumns...)),

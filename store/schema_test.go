@@ -126,7 +126,7 @@ func TestEveryFieldRoundTrips(t *testing.T) {
 		expectSame(t, raw.Sources, want.Sources)
 		expectSame(t, raw.Holes, want.Holes)
 		expectSame(t, raw.Problems, want.Problems)
-		expectSame(t, raw.Signs, want.Signs)
+		expectSame(t, must(s.readSigns(t.Context(), Always, raw.byID)), want.Signs)
 		expectSame(t, raw.Seams, want.Seams)
 		expectSame(t, got.CMAC, want.CMAC)
 		expectSame(t, got.Supplements, want.Supplements)

@@ -34,7 +34,7 @@ var (
 	resultTables  = []layout{
 		alertTable.layout, broadcastTable.layout, findingTable.layout, attributionTable.layout, linkTestTable.layout, issuedTable.layout, logTable.layout,
 	}
-	catalogTables = []layout{sourceTable.layout, holeTable.layout, problemTable.layout, seamTable.layout, signTable.layout}
+	catalogTables = []layout{sourceTable.layout, holeTable.layout, problemTable.layout, seamTable.layout, signTable.layout, digestTable.layout}
 	allTables     = slices.Concat(messageTables, resultTables, catalogTables, []layout{
 		pduTable.layout, coverageTable.layout, cellTable.layout, reportedTable.layout, withdrawnTable.layout, removalTable.layout,
 	})

@@ -21,7 +21,7 @@ import (
 type Update struct {
 	change  *change
 	catalog *catalog      // old and new
-	fresh   *wea.Evidence // settled: the whole catalog, and only the new messages
+	fresh   *wea.Evidence // settled: the whole catalog, and only the new messages and signs
 	void    map[string]bool
 	changed wea.Span
 }
@@ -54,14 +54,19 @@ func (s *Store) Add(ctx context.Context, fresh *wea.Evidence, basis Basis, cells
 
 	u.fresh = u.catalog.copy()
 	u.fresh.CMAC, u.fresh.Supplements, u.fresh.CBEM, u.fresh.PWS = fresh.CMAC, fresh.Supplements, fresh.CBEM, fresh.PWS
-	u.fresh.CAP = fresh.CAP
+	u.fresh.CAP, u.fresh.Signs = fresh.CAP, fresh.Signs
 	u.fresh.Settle()
-	fresh.CAP = u.fresh.CAP
+	fresh.CAP, fresh.Signs = u.fresh.CAP, u.fresh.Signs
 	fresh.CMAC, fresh.Supplements, fresh.CBEM, fresh.PWS = u.fresh.CMAC, u.fresh.Supplements, u.fresh.CBEM, u.fresh.PWS
 
 	c.next.Basis, c.next.End = basis, u.end()
 	c.list(u.catalog, fresh.Sources)
 	c.writeMessages(u.fresh)
+	signTable.writeAll(c, u.fresh.Signs)
+	if err := u.writeDigest(); err != nil {
+		u.Abort()
+		return nil, err
+	}
 	u.setAside(fresh.Sources)
 	if basis.CellsSHA256 != s.manifest.Basis.CellsSHA256 {
 		c.clear(cellTable.name)
@@ -233,7 +238,7 @@ func each[M any](messages []M, yield func(*M) bool) bool {
 // if nothing new has a time.
 func (u *Update) Changed() wea.Span { return u.changed }
 
-// Evidence is settled evidence, old and new: the messages of a span, and all the rest.
+// Evidence is settled evidence, old and new: the messages of a span with the signs that bear on them, and all the rest.
 func (u *Update) Evidence(ctx context.Context, span wea.Span) (*wea.Evidence, error) {
 	sources := maps.Clone(u.catalog.byID)
 	maps.DeleteFunc(sources, func(id string, _ *wea.Source) bool { return u.void[id] })
@@ -241,11 +246,15 @@ func (u *Update) Evidence(ctx context.Context, span wea.Span) (*wea.Evidence, er
 	if err := u.change.store.readMessages(ctx, during(span, false), sources, ev); err != nil {
 		return nil, err
 	}
-	if ev.Messages() == 0 {
+	var err error
+	if ev.Signs, err = u.change.store.readSigns(ctx, span, sources); err != nil {
+		return nil, err
+	}
+	if ev.Messages()+len(ev.Signs) == 0 {
 		u.noteStates(u.fresh, span == Always)
 		return u.fresh, nil
 	}
-	ev.Append(&wea.Evidence{CMAC: u.fresh.CMAC, Supplements: u.fresh.Supplements, CBEM: u.fresh.CBEM, PWS: u.fresh.PWS, CAP: u.fresh.CAP})
+	ev.Append(&wea.Evidence{CMAC: u.fresh.CMAC, Supplements: u.fresh.Supplements, CBEM: u.fresh.CBEM, PWS: u.fresh.PWS, CAP: u.fresh.CAP, Signs: u.fresh.Signs})
 	ev.Settle()
 	u.noteStates(ev, span == Always)
 	return ev, nil

@@ -109,7 +109,7 @@ type Problem struct {
 	Time  time.Time // zero when unknown
 	Cause string
 	Edge  Edge
-	// Untimed says that messages were read whole, and lack only a time. A store does not keep it.
+	// Untimed says that messages were read whole, and lack only a time.
 	Untimed bool
 }
 
