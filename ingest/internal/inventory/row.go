@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"auditor/ingest/internal/pwsrow"
@@ -52,6 +53,9 @@ func (r *reader) row(line uint32, cells [][]byte) {
 	}
 	switch {
 	case r.err == nil:
+		if len(r.sites) == cap(r.sites) {
+			r.sites = slices.Grow(r.sites, len(r.sites)) // append would copy a nation's many times
+		}
 		r.sites = append(r.sites, site)
 	case r.isRemark():
 		if len(r.sites) == 0 {

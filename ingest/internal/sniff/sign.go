@@ -165,7 +165,11 @@ func inTag(line []byte, at int) bool {
 		before = bytes.TrimRightFunc(prefix, func(r rune) bool { return r < 0x80 && isAlphanumeric(byte(r)) })
 	}
 	before = before[max(0, len(before)-12):]
-	return endTag.Match(before)
+	// The plain forms are nearly all, and the pattern is slow.
+	if bytes.HasSuffix(before, []byte("<")) {
+		return false
+	}
+	return bytes.HasSuffix(before, []byte("</")) || endTag.Match(before)
 }
 
 var endTag = regexp.MustCompile(`(?i)(<|lt;|#60;|#x3c;|\\u003c|\\x3c|\\074|%3c|%253c)(\\*/|%2f|%252f|&#x2f;|&#47;|\\u002f)$`)

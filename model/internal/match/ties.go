@@ -26,8 +26,11 @@ func (r *matcher) tieSites() {
 
 // tieByAddress ties a CBC that has one address on both of its links, though it may never have written.
 func (r *matcher) tieByAddress() {
-	for _, s := range r.View.Flows() {
-		if cbc := r.Log.CBCAt(s.Sender); s.Link.FromCBC() && cbc != "" {
+	for s := range r.View.Flows() {
+		if !s.Link.FromCBC() {
+			continue
+		}
+		if cbc := r.Log.CBCAt(s.Sender); cbc != "" {
 			r.View.Ties.Addresses.Tie(cbc, s.Sender)
 		}
 	}

@@ -28,6 +28,9 @@ func (s *survey) report(d *trace.Delivery) *trace.CellReport {
 		counts.Failed += rank.Count(state == CellFailed)
 		counts.Restarted += rank.Count(c.restarted)
 		if !c.confirmed.IsZero() {
+			if confirmed[site.Cell.Radio] == nil {
+				confirmed[site.Cell.Radio] = make([]time.Time, 0, len(s.marked)-i)
+			}
 			confirmed[site.Cell.Radio] = append(confirmed[site.Cell.Radio], c.confirmed)
 		}
 		s.judgeEdge(c, state, report)

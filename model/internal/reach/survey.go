@@ -30,6 +30,9 @@ type surveyed struct {
 
 func (s *survey) at(site int32) *surveyed {
 	if s.slot[site] == 0 {
+		if len(s.marked) == cap(s.marked) {
+			s.marked = slices.Grow(s.marked, min(3*len(s.marked), len(s.slot)-len(s.marked))) // append would copy a nation's many times
+		}
 		s.marked = append(s.marked, surveyed{site: site})
 		s.slot[site] = int32(len(s.marked))
 	}

@@ -1,6 +1,7 @@
 package sight
 
 import (
+	"iter"
 	"slices"
 	"time"
 
@@ -13,16 +14,17 @@ import (
 // Map is what the sources recorded. With redundant sites a link is really several, so it knows which files show which
 // nodes: one site's log says nothing of what the other sent.
 type Map struct {
-	ev           *Timed
-	policy       *wea.Policy
-	pieces       []*piece // by start
-	bySource     map[*wea.Source]*piece
-	extents      map[wea.Protocol]wea.Span // by link, and at zero for all
-	nodes        map[onLink]bool
-	gaps         []Gap
-	silences     []wea.Hole
-	downs, flows []wea.Sign
-	steps        []step
+	ev       *Timed
+	policy   *wea.Policy
+	pieces   []*piece // by start
+	bySource map[*wea.Source]*piece
+	extents  map[wea.Protocol]wea.Span // by link, and at zero for all
+	nodes    map[onLink]bool
+	gaps     []Gap
+	silences []wea.Hole
+	downs    []wea.Sign
+	flows    []*wea.Sign
+	steps    []step
 	// counts are the spans in which each sender's message numbers continue, and jumps those in which they do not.
 	counts, jumps map[onLink][]wea.Span
 }
@@ -171,7 +173,7 @@ func (m *Map) Shows(link wea.Protocol, node string) bool {
 }
 
 // Flows lists each direction of each association that a capture recorded.
-func (m *Map) Flows() []wea.Sign { return m.flows }
+func (m *Map) Flows() iter.Seq[*wea.Sign] { return slices.Values(m.flows) }
 
 // Down lists the signs that an association or connection was down at a time.
 func (m *Map) Down(at time.Time) []wea.Sign {

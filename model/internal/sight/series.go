@@ -99,7 +99,9 @@ func (m *Map) formSeries(ev *Timed) {
 	for _, p := range m.pieces {
 		for c := range shown[p] {
 			for _, node := range []onLink{{c.link, c.node}, {c.link, c.peer}} {
-				p.series.nodes[node], m.nodes[node] = true, true
+				if !p.series.nodes[node] {
+					p.series.nodes[node], m.nodes[node] = true, true
+				}
 			}
 		}
 	}

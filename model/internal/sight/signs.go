@@ -19,7 +19,7 @@ func (m *Map) readSigns(signs []wea.Sign) {
 			p.series.throughout = Answer{Grade: Recording, why: "holds a file for each message, before and after"}
 		}
 	}
-	for _, sign := range signs {
+	for i, sign := range signs {
 		p := m.pieceOf(sign.Ref)
 		switch {
 		case p == nil:
@@ -30,7 +30,7 @@ func (m *Map) readSigns(signs []wea.Sign) {
 				p.series.prove(link, sign.Span, sign.Ref, "has lines throughout its few minutes")
 			}
 		case sign.Kind == wea.Flow:
-			m.flows = append(m.flows, sign)
+			m.flows = append(m.flows, &signs[i])
 			p.series.flows[sign.Link], p.series.heard[onLink{sign.Link, sign.Sender}] = true, true
 			if sign.Rhythm > 0 {
 				p.series.beats[onLink{sign.Link, sign.Sender}], p.series.beats[onLink{sign.Link, sign.Receiver}] = nil, nil
@@ -42,7 +42,7 @@ func (m *Map) readSigns(signs []wea.Sign) {
 	}
 	for _, sign := range signs {
 		p := m.pieceOf(sign.Ref)
-		if p == nil || sign.Kind == wea.Lines {
+		if p == nil || sign.Kind == wea.Lines || len(p.series.beats) == 0 {
 			continue
 		}
 		alive := widened(sign.Span, max(tuning.Patience, tuning.BeatsMissed*sign.Rhythm))

@@ -46,7 +46,11 @@ type passing struct {
 
 // passings gives the last time of each, under whatever key. Another node of the pool may have passed it on.
 func passings(d *trace.Delivery) map[passing]time.Time {
-	last := map[passing]time.Time{}
+	size := 0
+	for _, t := range d.Transmissions {
+		size += len(t.Writes) + len(t.Stops)
+	}
+	last := make(map[passing]time.Time, size)
 	for _, t := range d.Transmissions {
 		for _, s := range trace.Requests(t) {
 			if s.Protocol.ToBaseStation() {
@@ -69,9 +73,12 @@ func (b *Book) unrelayed(t *trace.Transmission, s *trace.Sent, address string, p
 	var left []string
 	var seen sight.Answer
 	for _, name := range b.owedTo(t, s, address, toSome) {
+		if !passed[passing{kind: s.Kind, station: name}].Before(since) {
+			continue
+		}
 		at, known := b.relays.stations[address][name]
 		connected := known && at.link == link && (!toSome || at.since.Before(s.Time)) && !b.unreachableAt(name, s.Time) && !b.unreachableAt(address, s.Time)
-		if !connected || !passed[passing{kind: s.Kind, station: name}].Before(since) {
+		if !connected {
 			continue
 		}
 		if answer := b.view.Link(link, trace.After(s.Time), name, address); answer.Recorded() {
@@ -114,7 +121,7 @@ func (b *Book) owedTo(t *trace.Transmission, s *trace.Sent, address string, toSo
 		return routed || !known && !toSome
 	}
 	for _, c := range s.Cells {
-		if name := b.relays.owners[wea.Cell{Radio: c.Radio, ID: c.ID}]; name != "" && routed(c) {
+		if name := b.ownerOf(c); name != "" && routed(c) {
 			names = append(names, name)
 		}
 	}
@@ -123,7 +130,7 @@ func (b *Book) owedTo(t *trace.Transmission, s *trace.Sent, address string, toSo
 	}
 	for _, a := range trace.AreasOf(s.PDU) {
 		for _, site := range b.sitesIn(a) {
-			if name := b.relays.owners[wea.Cell{Radio: site.Cell.Radio, ID: site.Cell.ID}]; name != "" && routed(site.Cell) {
+			if name := b.ownerOf(site.Cell); name != "" && routed(site.Cell) {
 				names = append(names, name)
 			}
 		}

@@ -17,7 +17,7 @@ type relays struct {
 	sides map[string][]string
 	// stations are the base stations that each such address has talked to.
 	stations map[string]map[string]station
-	// owners are the base stations by the cells that they have reported as their own.
+	// owners are the base stations by the cells that they have reported as their own. See ownerOf.
 	owners map[wea.Cell]string
 }
 
@@ -27,7 +27,7 @@ type station struct {
 }
 
 func (b *Book) learnRelays() *relays {
-	r := &relays{map[string][]string{}, map[string]map[string]station{}, map[wea.Cell]string{}}
+	r := &relays{sides: map[string][]string{}, stations: map[string]map[string]station{}}
 	type pair struct{ core, side string }
 	together, asked, passed := map[pair]int{}, map[string]int{}, map[string]int{}
 	for d := range b.deliveries() {
@@ -74,28 +74,42 @@ func (b *Book) learnRelays() *relays {
 		}
 	}
 	// A node that passed nothing on at all is known by its associations, if it has one address on both sides.
-	for _, s := range b.view.Flows() {
+	for s := range b.view.Flows() {
 		if s.Link.ToBaseStation() && asked[s.Sender]+passed[s.Sender] > 0 {
 			if r.saw(s.Sender, s.Receiver, s.Link, s.From); asked[s.Sender] > 0 {
 				r.sides[s.Sender] = set.Add(r.sides[s.Sender], s.Sender)
 			}
 		}
 	}
-	for _, address := range slices.Sorted(maps.Keys(r.stations)) {
-		for _, name := range slices.Sorted(maps.Keys(r.stations[address])) {
-			for _, c := range b.network.CellsOf(name) {
-				r.owners[wea.Cell{Radio: c.Radio, ID: c.ID}] = name
-			}
-		}
-	}
 	return r
 }
 
-func (r *relays) saw(address, name string, link wea.Protocol, at time.Time) {
-	if r.stations[address] == nil {
-		r.stations[address] = map[string]station{}
+// ownerOf names the base station of a cell, if it is known.
+func (b *Book) ownerOf(cell wea.Cell) string {
+	r := b.relays
+	if r.owners == nil {
+		r.owners = map[wea.Cell]string{}
+		for _, address := range slices.Sorted(maps.Keys(r.stations)) {
+			for _, name := range slices.Sorted(maps.Keys(r.stations[address])) {
+				for _, c := range b.network.CellsOf(name) {
+					r.owners[wea.Cell{Radio: c.Radio, ID: c.ID}] = name
+				}
+			}
+		}
 	}
-	r.stations[address][name] = station{link, trace.Earlier(r.stations[address][name].since, at)}
+	return r.owners[wea.Cell{Radio: cell.Radio, ID: cell.ID}]
+}
+
+func (r *relays) saw(address, name string, link wea.Protocol, at time.Time) {
+	behind := r.stations[address]
+	if behind == nil {
+		behind = map[string]station{}
+		r.stations[address] = behind
+	}
+	was := behind[name]
+	if now := (station{link, trace.Earlier(was.since, at)}); now != was {
+		behind[name] = now
+	}
 }
 
 // core gives what is known of the core nodes, or nil if no link to base stations is in the evidence.
