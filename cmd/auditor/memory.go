@@ -18,7 +18,7 @@ func tuneMemory() {
 // paceCollector leaves room for a fixed amount of garbage. The default, as much again as is live, would collect a
 // small run too often and double the size of a large one, nearly all of whose heap is evidence that stays.
 func paceCollector() {
-	const room, least, most = 120 << 20, 10, 400
+	const room, least, most = 120 << 20, 20, 400
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	for percent := 0; ; time.Sleep(10 * time.Millisecond) {
 		metrics.Read(live)

@@ -65,7 +65,7 @@ func (m *Map) readCounters(ev *wea.Evidence) {
 func steadyCount(messages []numbered) (best []numbered, step int64) {
 	most := 0
 	for _, digits := range []string{"0123456789", "0123456789abcdef"} {
-		var read []numbered
+		read := make([]numbered, 0, len(messages))
 		steps, rises := map[int64]int{}, 0
 		for _, x := range messages {
 			text := strings.ToLower(x.text)
@@ -136,8 +136,8 @@ func (m *Map) counting(link wea.Protocol, sender string, span wea.Span) (continu
 	return holds(m.counts[at], span), slices.ContainsFunc(m.jumps[at], span.Overlaps)
 }
 
-func risesOf(counted []numbered, step int64) (rises []rise) {
-	seen := make(map[int64]time.Time, len(counted))
+func risesOf(counted []numbered, step int64) []rise {
+	rises, seen := make([]rise, 0, len(counted)), make(map[int64]time.Time, len(counted))
 	for _, x := range counted {
 		seen[x.n] = x.Time
 	}

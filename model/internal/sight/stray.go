@@ -25,7 +25,8 @@ type sighting struct {
 
 // readStrayAnswers takes an answer whose request is nowhere in the evidence as a hole in its log.
 func (m *Map) readStrayAnswers(ev *wea.Evidence) {
-	var requests, answers []sighting
+	half := (len(ev.CMAC) + len(ev.CBEM)) / 2
+	requests, answers := make([]sighting, 0, half), make([]sighting, 0, half)
 	sortOut := func(r *wea.Record, link wea.Protocol, messageType, number, referenced string) {
 		if trace.IsAnswer(messageType) {
 			answers = append(answers, sighting{r, asked{link: link, number: referenced}})
