@@ -57,9 +57,9 @@ func StormSeason(weeks int) *sim.Scenario {
 	return s
 }
 
-// Month is a national carrier's: 2,000 alerts in 30 days, to some 500 base stations each.
+// Month is a national carrier's: 2,000 alerts in 30 days, to hundreds of base stations each, in about 8 million messages.
 func Month() *sim.Scenario {
-	s, random := workload(25, kansas(72, 52, 16, 1), 30*day)
+	s, random := workload(25, kansas(86, 62, 16, 1), 30*day)
 	storms(s, random, s.Start, s.End, 2000, 26_800)
 	return s
 }
