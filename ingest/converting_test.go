@@ -106,7 +106,7 @@ func TestInspectDraftsAPolicyThatReadsTheLog(t *testing.T) {
 }
 
 func TestLinesWrittenByHand(t *testing.T) {
-	ev := readOne(t, `{"time":"2027-02-03T04:05:06Z","protocol":"cbem","kind":"cbs request","number":"1","message_id":4371,"texts":["Go  up"],"period":60}
+	ev := readOne(t, `{"time":"2027-02-03T04:05:06Z","protocol":"cbem","kind":"cbs request","number":"1","message_id":4371,"texts":["Go  up"],"period":60.0}
 {"time":"2027-02-03T04:05:07-06:00","protocol":"sbcap","kind":"write","message_id":4371,"serial":16400,"concurrent":false,
  "cells":[{"plmn":"311-435","id":7}]}
 {"time":"2027-02-03T04:06:00Z","protocol":"cbem","kind":"alive"}

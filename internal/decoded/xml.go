@@ -89,7 +89,8 @@ type Digits string
 // UnmarshalJSON implements json.Unmarshaler.
 func (d *Digits) UnmarshalJSON(b []byte) error {
 	if bytes.ContainsAny(b[:1], "-0123456789") {
-		*d = Digits(b)
+		// Tools that keep every number as a float write 4371.0.
+		*d = Digits(bytes.TrimSuffix(b, []byte(".0")))
 		return nil
 	}
 	return json.Unmarshal(b, (*string)(d))

@@ -2,6 +2,7 @@ package trace
 
 import (
 	"slices"
+	"strings"
 
 	"auditor/model/internal/set"
 	"auditor/model/wea"
@@ -76,9 +77,14 @@ func (t *Retrieval) Success() *wea.Supplement {
 			return m
 		}
 		// A capture has the body, so there a success with no text was some other page.
-		if m.Answer && m.Status/100 == 2 && m.Text == "" && m.Frame == 0 && bare == nil {
+		if m.Answer && m.Status/100 == 2 && m.Text == "" && !isCaptured(&m.Record) && bare == nil {
 			bare = m
 		}
 	}
 	return bare
+}
+
+// isCaptured also knows a capture's message that was read back from its decoded line, which has no frame.
+func isCaptured(r *wea.Record) bool {
+	return r.Frame > 0 || r.Source != nil && strings.HasPrefix(r.Source.Format, "pcap")
 }
