@@ -101,7 +101,7 @@ func (s *benchmark) debugLog(form, file, capture string, truth *sim.Truth) error
 func (s *benchmark) hashTime(file string) (time.Duration, error) {
 	times := make([]time.Duration, s.Runs)
 	for i := range times {
-		start := time.Now()
+		start, used := time.Now(), processorTime()
 		f, err := os.Open(file)
 		if err != nil {
 			return 0, err
@@ -110,7 +110,9 @@ func (s *benchmark) hashTime(file string) (time.Duration, error) {
 		if err = errors.Join(err, f.Close()); err != nil {
 			return 0, err
 		}
-		times[i] = time.Since(start)
+		if times[i] = time.Since(start); s.CPU {
+			times[i] = processorTime() - used
+		}
 	}
 	slices.Sort(times)
 	return times[len(times)/2], nil
