@@ -23,7 +23,7 @@ func auditCommand() *cli.Command {
 		Description: `With --store, the paths are added to the store and the report is on all that it holds.
 
 Examples:
-  auditor audit logs/ pws.pcap --cells cells.csv --out audit
+  auditor audit logs/ pws.pcap --cells cells.csv --out report
   auditor audit logs/ --tz America/Chicago --format json
   auditor audit logs/ --store wea --new --fail-on error
   auditor audit --store east --store west --from 7d`,
