@@ -70,8 +70,8 @@ const (
 	Overdue = 1.5
 	// BeatsMissed is how many heartbeats may be skipped at either end of an association's traffic.
 	BeatsMissed = 3
-	// StepShare says that a clock's step is under a third of its file. More disorder than that is how the file was sorted.
-	StepShare = 3
+	// StepShare is the most of its file that a clock's step can make it stamp twice. More than that is files joined out of order.
+	StepShare = 0.6
 	// SiteAtWork is how long before and after its alert a site that the evidence lacks is taken to be working.
 	SiteAtWork = time.Hour
 	// GapsApart is how far apart two losses on one link must be to be reported separately.
@@ -88,8 +88,8 @@ const (
 	FastestDrift = 0.02
 	// FarthestZone is the largest offset looked for: a wrong time zone.
 	FarthestZone = 15 * time.Hour
-	// LongestStep is how far a clock may have been set back since it was last seen to agree.
-	LongestStep = 10 * time.Minute
+	// LongestStep is how far a clock may have been set back since it was last seen to agree: the end of summer time.
+	LongestStep = time.Hour + Patience
 	// SpellMisses is how many effects in a row may be late, wrong or unsolicited without ending a spell.
 	SpellMisses = 4
 	// ManyEffects is how many equal delays are more than chance among look-alikes: three alerts in two languages.
@@ -120,6 +120,8 @@ const (
 	MostKept     = 128
 	// Neighbours is how many look-alikes on each side are used to measure a clock or to judge an order.
 	Neighbours = 8
+	// LookAlikes is how many on each side are searched for those, where a clock may be hours out.
+	LookAlikes = 128
 	// RecentBursts is how many earlier uses of one identifier and serial number are looked through.
 	RecentBursts = 8
 	// MostLanes is the most redundant nodes that are matched each on its own.

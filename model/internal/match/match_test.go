@@ -137,6 +137,20 @@ func TestAStormOfLookAlikesIsMatchedInOrder(t *testing.T) {
 	}
 }
 
+func TestAClockHoursOutIsFoundAmongLookAlikes(t *testing.T) {
+	f := fixture.New()
+	for i := range 30 {
+		at, county := 100+7*float64(i*i%40+40*i), fmt.Sprint(17001+i)
+		f.Alert(at, "Flood.").Info.Areas[0].Geocodes[0].Value = county
+		f.Request(at+3600*4+0.5, 4371, "Flood.").Info.Areas[0].Geocodes[0].Value = "0" + county
+	}
+	for i, l := range run(f, nil).Lifecycles {
+		if requests := l.Deliveries[0].Requests; len(requests) != 1 || requests[0].Match.Confidence != trace.Exact || !requests[0].Match.Plain {
+			t.Fatalf("alert %d has %d requests, or not its own at once", i, len(requests))
+		}
+	}
+}
+
 func requestNumber(f *fixture.Traffic, n int) *wea.CBEM {
 	return set.Where(f.CBEM, func(m *wea.CBEM) bool { return m.Type == wea.TypeCBSRequest })[n]
 }

@@ -215,25 +215,32 @@ func (p *Problem) solve(include func(*Effect) bool) []Pair {
 
 // samples offers each effect's nearest look-alike causes, before and after it, for measuring the clocks.
 func (p *Problem) samples() (samples []sight.Sample) {
-	byPrint := map[string][]*wea.Record{}
-	for _, c := range p.Causes {
+	byPrint, index := map[string][]*wea.Record{}, map[*wea.Record]int{}
+	for i, c := range p.Causes {
 		if c.Print != "" {
 			// A copy for each cause, since one message may be several: the clocks count causes by their records.
 			record := *c.Anchors[0]
-			byPrint[c.Print] = append(byPrint[c.Print], &record)
+			byPrint[c.Print], index[&record] = append(byPrint[c.Print], &record), i
 		}
 	}
 	// With no effect in clear sight, the likelier reason is a clock that is out.
 	someClear := slices.ContainsFunc(p.Effects, func(e Effect) bool { return e.Sight == Clear })
-	for _, e := range p.Effects {
+	for i, e := range p.Effects {
 		if e.Echo >= 0 || e.Faint || e.Sight == Foreign || e.Sight == Partial && someClear {
 			continue
 		}
 		causes := byPrint[e.Print]
 		at := firstAfter(len(causes), func(i int) time.Time { return causes[i].Time }, e.Time)
-		near := set.Where(causes[max(0, at-tuning.Neighbours):min(len(causes), at+tuning.Neighbours)], func(c *wea.Record) bool {
-			return e.Time.Sub(c.Time).Abs() <= tuning.FarthestZone
-		})
+		around := func(n int) []*wea.Record {
+			return set.Where(causes[max(0, at-n):min(len(causes), at+n)], func(c *wea.Record) bool { return e.Time.Sub(c.Time).Abs() <= tuning.FarthestZone })
+		}
+		near := around(tuning.Neighbours)
+		// With no cause just before it, its own may be far off among many of the same words, and their areas tell them apart.
+		if at == 0 || e.Time.Sub(causes[at-1].Time) > tuning.Prompt {
+			if exact := set.Where(around(tuning.LookAlikes), func(c *wea.Record) bool { return p.Compare(index[c], i) == 0 }); len(exact) > 0 && len(exact) <= 2*tuning.Neighbours {
+				near = exact
+			}
+		}
 		samples = append(samples, sight.Sample{Effect: e.Record, Causes: near, InView: e.InView})
 	}
 	return samples

@@ -30,6 +30,7 @@ func TestClocks(t *testing.T) {
 		{"five minutes ahead throughout", from(0, 300.5), false, true, true, true},
 		{"every write late, in files that begin and end together", from(0, 95), false, true, false, true},
 		{"a time zone", from(0, 5*3600+0.5), false, true, true, true},
+		{"the start of summer time, before the last alert", from(11, 3600.5), false, true, false, true},
 		{"one slow alert", from(11, 200), false, false, false, false},
 		{"a slow node within one capture", from(0, 95), true, false, false, false},
 	} {
@@ -85,7 +86,7 @@ func TestAClockMayHaveSteppedSinceItLastAgreed(t *testing.T) {
 	for _, c := range []struct {
 		cancel, stop float64
 		want         bool
-	}{{2000, 1800, true}, {1100, 900, false}, {4000, 1800, false}} {
+	}{{2000, 1800, true}, {1100, 900, false}, {6000, 1800, false}} {
 		cancel, stop := f.Record(f.CBEMLog, c.cancel, "", ""), f.Record(f.Capture, c.stop, "", "")
 		if got := clocks.MayFollow(&cancel, &stop); got != c.want {
 			t.Errorf("%+v: got %v", c, got)

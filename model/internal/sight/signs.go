@@ -1,6 +1,7 @@
 package sight
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -127,16 +128,16 @@ func (m *Map) readLinkTests(ev *wea.Evidence) {
 		}
 	}
 	for _, s := range order {
-		rhythm := linkTestRhythm(logged[s])
+		rhythm, steady := linkTestRhythm(logged[s])
 		if rhythm == 0 {
 			continue
 		}
 		from, where := s.From, logged[s][0].Ref
 		between := func(to time.Time) {
-			if span := trace.Between(from, to); float64(to.Sub(from)) <= tuning.Overdue*float64(rhythm) {
-				s.prove(wea.ProtocolCMAC, span, where, "kept the usual rhythm of its link tests then")
-			} else {
+			if span := trace.Between(from, to); float64(to.Sub(from)) > tuning.Overdue*float64(rhythm) {
 				m.addSilence(s, wea.Hole{Ref: where, Span: inside(span), Cause: "its link tests stop"}, ev.CBEM)
+			} else if steady {
+				s.prove(wea.ProtocolCMAC, span, where, "kept the usual rhythm of its link tests then")
 			}
 		}
 		for _, c := range logged[s] {
@@ -171,8 +172,9 @@ func (m *Map) Silences() []wea.Hole { return m.silences }
 // Confirm makes a hole of a silence.
 func (m *Map) Confirm(silence wea.Hole) { m.infer(m.pieceOf(silence.Ref).series, silence) }
 
-// linkTestRhythm is the usual time between the link tests of the gateway that sends them most often, or zero.
-func linkTestRhythm(log []*wea.CMAC) (rhythm time.Duration) {
+// linkTestRhythm is the usual time between the link tests of the gateway that sends them most often, or zero. Two
+// tests are enough to miss a third, and it takes more to rely on them.
+func linkTestRhythm(log []*wea.CMAC) (rhythm time.Duration, steady bool) {
 	last, gaps := map[string]time.Time{}, map[string][]time.Duration{}
 	for _, c := range log {
 		if before, seen := last[c.GatewayID]; c.Type == wea.TypeLinkTest && c.Time.Sub(before) > tuning.SameInstant {
@@ -182,9 +184,8 @@ func linkTestRhythm(log []*wea.CMAC) (rhythm time.Duration) {
 		}
 	}
 	for _, list := range gaps {
-		if slices.Sort(list); len(list) >= tuning.FewestSteps && (rhythm == 0 || list[len(list)/2] < rhythm) {
-			rhythm = list[len(list)/2]
-		}
+		slices.Sort(list)
+		rhythm, steady = min(cmp.Or(rhythm, list[len(list)/2]), list[len(list)/2]), steady || len(list) >= tuning.FewestSteps
 	}
-	return rhythm
+	return rhythm, steady
 }

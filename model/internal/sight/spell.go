@@ -249,5 +249,5 @@ func (s *survey) convinces(found *spell, whole bool) bool {
 	// A node that stalls does not hold every one of many messages for the same time.
 	everyOne := whole && !slices.ContainsFunc(found.points, func(p point) bool { return p.delay <= tuning.Patience })
 	found.ahead = everyOne && spread > tuning.Patience && (likeZone(delay) || n >= tuning.ManyEffects && !s.beginTogether(points[0]))
-	return spread > tuning.BurstGap
+	return spread > tuning.BurstGap || likeZone(delay) && delay.Round(zoneStep)%time.Hour == 0
 }

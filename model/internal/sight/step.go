@@ -1,6 +1,7 @@
 package sight
 
 import (
+	"cmp"
 	"sort"
 
 	"auditor/internal/tuning"
@@ -23,11 +24,17 @@ func (m *Map) readSteps(ev *wea.Evidence) {
 		connection
 	}
 	furthest := map[stream][]*wea.Record{} // each further on in the file than the last
+	// forward is how many more of a source's messages come further on in the file than the one before them in time.
+	previous, forward := map[stream]*wea.Record{}, map[*wea.Source]int{}
 	found := map[*wea.Source][]step{}
 	var order []*wea.Source
 	saw := func(r *wea.Record, link wea.Protocol) {
 		at := stream{r.Source, connection{link, r.From, r.To}}
 		list := furthest[at]
+		if before := previous[at]; before != nil && r.Time.After(before.Time) {
+			forward[r.Source] += cmp.Compare(position(r), position(before))
+		}
+		previous[at] = r
 		i := sort.Search(len(list), func(i int) bool { return position(list[i]) > position(r) })
 		if i == len(list) {
 			furthest[at] = append(list, r)
@@ -58,7 +65,9 @@ func (m *Map) readSteps(ev *wea.Evidence) {
 		}
 	}
 	for _, source := range order {
-		m.addSteps(source.Current(), found[source])
+		if forward[source] >= 0 {
+			m.addSteps(source.Current(), found[source])
+		}
 	}
 }
 
@@ -72,10 +81,10 @@ func wider(a, b step) step {
 	return a
 }
 
-// addSteps passes over a file that is out of order for much of its length: an export, or several files joined.
+// addSteps passes over a file that is out of order for most of its length: several files joined.
 func (m *Map) addSteps(source *wea.Source, steps []step) {
 	for _, s := range steps {
-		if s.earlier.Time.Sub(s.later.Time) > source.Last.Sub(source.First)/tuning.StepShare {
+		if s.earlier.Time.Sub(s.later.Time).Seconds() > tuning.StepShare*source.Last.Sub(source.First).Seconds() {
 			return
 		}
 	}

@@ -141,11 +141,26 @@ func (v *View) Original(m *trace.Receipt) *wea.Record {
 // Requests says whether the evidence would show the CBEM that the CBC behind a write received.
 func (v *View) Requests(w *wea.PWS, span wea.Span) Answer {
 	if !w.Protocol.FromCBC() {
-		return v.Link(wea.ProtocolCBEM, span).Unless(!v.OneSite(), otherSite)
+		return v.Link(wea.ProtocolCBEM, span).Unless(!v.OneSite(), otherSite).Unless(v.fellQuiet(span), quietTogether)
 	}
 	cbcs, tied := v.Ties.Addresses.Up(w.From)
-	return v.Link(wea.ProtocolCBEM, span, cbcs...).Unless(!tied || v.SenderUnseen(span), otherSite).
+	return v.Link(wea.ProtocolCBEM, span, cbcs...).Unless(!tied || v.SenderUnseen(span), otherSite).Unless(v.fellQuiet(span), quietTogether).
 		Unless(v.AskedByOthers(w, span), "a gateway whose messages the evidence lacks may have asked that CBC")
+}
+
+const quietTogether = "the gateway's link tests are missing from its log then, so it may have logged no message at all"
+
+// fellQuiet reports whether a gateway's CMAC log was silent in a span, and nothing but its other lines says that its CBEM log was not.
+func (v *View) fellQuiet(span wea.Span) bool {
+	if !slices.ContainsFunc(v.silences, func(h wea.Hole) bool { return h.Overlaps(span) }) {
+		return false
+	}
+	captured := v.ask(wea.ProtocolCBEM, "", span, (*piece).isCapture).Recorded()
+	vouched := slices.ContainsFunc(v.pieces, func(p *piece) bool { return vouchFor(p.vouched, wea.ProtocolCBEM, span) != nil })
+	return !captured && !vouched && !slices.ContainsFunc(v.Senders, func(sender string) bool {
+		continues, _ := v.counting(wea.ProtocolCBEM, sender, span)
+		return continues
+	})
 }
 
 // AskedByOthers reports whether the CBC behind a write may have served a gateway that the evidence lacks. Its own

@@ -136,6 +136,22 @@ func TestVerdicts(t *testing.T) {
 	}
 }
 
+func TestAWriteIsNotUnsolicitedWhileTheGatewayLogsNothing(t *testing.T) {
+	for lastTest, want := range map[float64]verdict.Verdict{3100: verdict.Missing, 1100: verdict.Unseen} {
+		f := fixture.New()
+		for at := 0.0; at < lastTest; at += 60 {
+			f.Message(at, wea.TypeLinkTest)
+		}
+		f.Alert(1000, text)
+		sent(f)
+		f.Write(3000, 4370, 7, "From nowhere.")
+		r := model.Replay(f.Settled(), f.Policy, nil)
+		if got := r.Stages.Verdicts.WriteCause(r.Lifecycles[1].Deliveries[0]); got.Verdict != want {
+			t.Errorf("with link tests until %v s: %s", lastTest, got.Reason)
+		}
+	}
+}
+
 func TestAStrangersAlertPutsOnlyItsOwnHourInDoubt(t *testing.T) {
 	for at, want := range map[float64]bool{2000: true, 7000: false} {
 		f := fixture.New()
