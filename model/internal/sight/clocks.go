@@ -72,7 +72,7 @@ func (c *Clocks) Delay(cause, effect *wea.Record) (delay time.Duration, possible
 	}
 	// Between the samples, the clocks may be as they were on either side.
 	for _, s := range c.spells {
-		if s.pair != p || !s.reach.Contains(effect.Time) {
+		if s.pair != p || !s.near(effect.Time) {
 			continue
 		}
 		offset, drift := s.offsetAt(effect.Time)

@@ -151,6 +151,7 @@ func (b *Book) leftOnAir(t *trace.Transmission, p *trace.Placement, r Ruling, se
 		absence = fmt.Sprintf("%s, but the stop left the %s broadcast on air %s.", opening, language(d), where(p))
 		r.Cites, r.Expected = []Cite{pws(t.Stops[0].PWS), r.Cites[0]}, "a stop for every cell written to"
 	} else if len(d.StrayStops) > 0 {
+		seen = seen.Unless(d.StrayStops[0].Key == t.Key, "its stop is stamped before its write, as when a clock is set back")
 		absence += fmt.Sprintf(" A stop went out for serial number %d, not %d.", d.StrayStops[0].Serial, t.Serial)
 		r = r.citing(pws(d.StrayStops[0].PWS))
 	}
