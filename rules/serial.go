@@ -155,6 +155,10 @@ func askedTwice(t, twin *model.Transmission) bool {
 // mayBeLookAlikes reports whether two transmissions may be of two alerts, one of which the evidence missed.
 func (j *judge) mayBeLookAlikes(t, twin *model.Transmission) bool {
 	span := wea.Span{From: twin.First.Time, To: t.First.Time}
+	if len(t.Writes) == 0 || len(twin.Writes) == 0 {
+		// What is heard may have been written at any time, for a look-alike that came just before this alert.
+		span = span.Including(t.Delivery.Alert.First.Time.Add(-2 * tuning.BurstGap))
+	}
 	upstream := j.View.Has(wea.ProtocolCBEM) || j.View.Has(wea.ProtocolCMAC)
 	if upstream && !j.View.Sees(wea.ProtocolCBEM, span) && !j.View.AllReceipts(span).Recorded() {
 		return true

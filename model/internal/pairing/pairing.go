@@ -145,7 +145,7 @@ func Solve(p *Problem) []Pair {
 			continue
 		}
 		pair.Repeat, seen[pair.Cause] = seen[pair.Cause], true
-		if pair.Prompt && pair.Diff == 0 {
+		if pair.Prompt && pair.Diff == 0 && (!e.Faint || !pair.Contested) {
 			p.Clocks.Observe(p.Causes[pair.Cause].Anchors[0], e.Record)
 		}
 	}
@@ -235,10 +235,14 @@ func (p *Problem) samples() (samples []sight.Sample) {
 			return set.Where(causes[max(0, at-n):min(len(causes), at+n)], func(c *wea.Record) bool { return e.Time.Sub(c.Time).Abs() <= tuning.FarthestZone })
 		}
 		near := around(tuning.Neighbours)
-		// With no cause just before it, its own may be far off among many of the same words, and their areas tell them apart.
-		if at == 0 || e.Time.Sub(causes[at-1].Time) > tuning.Prompt {
-			if exact := set.Where(around(tuning.LookAlikes), func(c *wea.Record) bool { return p.Compare(index[c], i) == 0 }); len(exact) > 0 && len(exact) <= 2*tuning.Neighbours {
-				near = exact
+		// With no exact cause just before it, its own may be far off among many of the same words, and their areas tell them apart.
+		fits := func(c *wea.Record) bool { return p.Compare(index[c], i) == 0 }
+		if !slices.ContainsFunc(near, func(c *wea.Record) bool {
+			return !c.Time.After(e.Time) && e.Time.Sub(c.Time) <= tuning.Prompt && fits(c)
+		}) {
+			if exact := set.Where(around(tuning.LookAlikes), fits); len(exact) > 0 {
+				next := firstAfter(len(exact), func(i int) time.Time { return exact[i].Time }, e.Time)
+				near = exact[max(0, next-tuning.Neighbours):min(len(exact), next+tuning.Neighbours)]
 			}
 		}
 		samples = append(samples, sight.Sample{Effect: e.Record, Causes: near, InView: e.InView})

@@ -59,8 +59,14 @@ func (m *Map) readSteps(ev *wea.Evidence) {
 	for _, c := range ev.CBEM {
 		saw(&c.Record, wea.ProtocolCBEM)
 	}
+	var last *wea.PDU
 	for i := range ev.PWS {
-		if w := &ev.PWS[i]; w.Protocol.FromCBC() {
+		// Of a write or stop to many base stations, the first will do.
+		switch w := &ev.PWS[i]; {
+		case w.Protocol.FromCBC():
+			saw(&w.Record, w.Protocol)
+		case (w.Kind == wea.Write || w.Kind == wea.Stop) && w.PDU != last:
+			last = w.PDU
 			saw(&w.Record, w.Protocol)
 		}
 	}

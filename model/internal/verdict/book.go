@@ -3,7 +3,9 @@ package verdict
 import (
 	"iter"
 	"slices"
+	"time"
 
+	"auditor/internal/tuning"
 	"auditor/model/internal/match"
 	"auditor/model/internal/messages"
 	"auditor/model/internal/reach"
@@ -51,6 +53,7 @@ type Steps struct {
 func Judge(f Facts) *Book {
 	b := &Book{policy: f.Policy, log: f.Log, view: f.View, holds: f.Holds, matched: f.Matched, network: f.Network, steps: map[*trace.Delivery]*Steps{}}
 	b.findLostReceipts()
+	b.findLostRequests()
 	for d := range b.deliveries() {
 		b.onPath = b.onPath || d.Order != nil && len(d.Transmissions) > 0
 	}
@@ -79,6 +82,32 @@ func (b *Book) findLostReceipts() {
 		}) {
 			h.Link, h.Lost, h.Cause = wea.ProtocolCMAC, true, h.Cause+", while alerts go on to the CBC"
 			b.view.Confirm(h)
+		}
+	}
+}
+
+// findLostRequests takes a write whose request no log holds to show that the log was not recording, from the message
+// before it to the one after.
+func (b *Book) findLostRequests() {
+	all := b.log.Exchanges
+	if len(all) == 0 || !b.view.OneSite() {
+		return
+	}
+	for d := range b.deliveries() {
+		w := d.FirstWrite()
+		if d.Order == nil || len(d.Requests) > 0 || w == nil || d.Transmissions[0].Match.Confidence != trace.Exact || b.view.Doubt(d.Order.Ready, &w.Record) > tuning.Prompt {
+			continue
+		}
+		next, _ := slices.BinarySearchFunc(all, w.Time, func(x *trace.Exchange, t time.Time) int { return x.Time.Compare(t) })
+		beside, quiet := all[max(0, next-1)], b.view.Extent(wea.ProtocolCBEM)
+		if next > 0 {
+			quiet.From = all[next-1].Time.Add(tuning.Prompt)
+		}
+		if next < len(all) {
+			quiet.To = all[next].Time.Add(-tuning.Prompt)
+		}
+		if beside.Frame == 0 && quiet.Contains(d.Order.Ready.Time) {
+			b.view.Confirm(wea.Hole{Ref: beside.Ref, Span: quiet, Link: wea.ProtocolCBEM, Cause: "it holds no message, while alerts go on to the network"})
 		}
 	}
 }

@@ -91,6 +91,11 @@ func TestVerdicts(t *testing.T) {
 			f.Cancel(1200, m)
 			anotherSent(f)
 		}},
+		{"a log that holds no request for the next alert either", "not-observed - - - not-broadcast", elsewhere, func(f *fixture.Traffic, _ *wea.CMAC) {
+			anotherSent(f)
+			f.Alert(2000, "Wind.")
+			f.Write(2000.5, 4371, 8, "Wind.")
+		}},
 		{"perhaps a resend", "unconfirmed unconfirmed - - not-observed", nil, func(f *fixture.Traffic, m *wea.CMAC) {
 			hole(f, f.CMACLog, 400, 990)
 			m.Sent = fixture.At(500).Format(time.RFC3339)
