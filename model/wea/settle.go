@@ -3,6 +3,7 @@ package wea
 import (
 	"cmp"
 	"slices"
+	"time"
 )
 
 // Settle puts evidence gathered in any order, over any number of runs, into one form. Superseded sources give way to
@@ -19,7 +20,14 @@ func (e *Evidence) Settle() {
 		e.Seams[i] = Seam{s.Before.Current(), s.After.Current()}
 	}
 	gone := func(r Ref, at Edge) bool { return r.Source.successor != nil || mended[edge{r.Source, at}] }
-	e.Holes = slices.DeleteFunc(e.Holes, func(h Hole) bool { return gone(h.Ref, h.Edge) })
+	// A capture that came late may lie between two that were joined before. The join with the nearest one stands.
+	nearest := map[edge]time.Time{}
+	for _, h := range e.Holes {
+		if at := (edge{h.Source, h.Edge}); h.Edge == Head && h.Frame > 0 && h.From.After(nearest[at]) {
+			nearest[at] = h.From
+		}
+	}
+	e.Holes = slices.DeleteFunc(e.Holes, func(h Hole) bool { return gone(h.Ref, h.Edge) || h.From.Before(nearest[edge{h.Source, h.Edge}]) })
 	e.Problems = slices.DeleteFunc(e.Problems, func(p Problem) bool { return gone(p.Ref, p.Edge) })
 	e.Signs = slices.DeleteFunc(e.Signs, func(s Sign) bool { return s.Source.successor != nil })
 	e.Sources = slices.DeleteFunc(e.Sources, func(s *Source) bool { return s.successor != nil })

@@ -60,3 +60,14 @@ func TestSettleLetsAGrownLogStandForItsPast(t *testing.T) {
 		}
 	}
 }
+
+func TestSettleKeepsTheJoinWithTheNearestCapture(t *testing.T) {
+	at := Ref{Source: &Source{ID: "3"}, Frame: 1}
+	since := func(end int64) Hole {
+		return Hole{Ref: at, Span: Span{From: time.Unix(end, 0), To: time.Unix(900, 0)}, Edge: Head}
+	}
+	ev := Evidence{Sources: []*Source{at.Source}, Holes: []Hole{since(100), since(500), since(500)}}
+	if ev.Settle(); !slices.Equal(ev.Holes, []Hole{since(500), since(500)}) {
+		t.Errorf("holes: %+v", ev.Holes)
+	}
+}

@@ -1,7 +1,6 @@
 package copies
 
 import (
-	"slices"
 	"strings"
 
 	"auditor/model/internal/compare"
@@ -17,11 +16,21 @@ func shapeTexts(areas []wea.Area) (texts []string) {
 
 // requestShapes mends the shapes of a request where the coordinates that were written are its alert's, and not its own.
 func (c *checker) requestShapes() {
+	// Damage does not turn one alert's shapes into another's, however far off in time a wrong clock puts that one.
+	alerted := map[string]bool{"": true}
+	for _, alert := range c.CMAC {
+		if alert.Info != nil {
+			alerted[strings.Join(shapeTexts(alert.Info.Areas), "; ")] = true
+		}
+	}
 	for i, m := range c.CBEM {
 		if m.Info == nil || len(m.Info.Texts) == 0 || len(m.Info.Areas) == 0 {
 			continue
 		}
-		logged := shapeTexts(m.Info.Areas)
+		logged := strings.Join(shapeTexts(m.Info.Areas), "; ")
+		if alerted[logged] {
+			continue
+		}
 		var alerts []*wea.CMAC
 		for _, alert := range c.alertsNear(m.Time) {
 			for f := range textsOf(alert) {
@@ -29,9 +38,6 @@ func (c *checker) requestShapes() {
 					alerts = append(alerts, alert)
 				}
 			}
-		}
-		if len(logged) == 0 || slices.ContainsFunc(alerts, func(a *wea.CMAC) bool { return slices.Equal(shapeTexts(a.Info.Areas), logged) }) {
-			continue
 		}
 		for _, alert := range alerts {
 			if w := c.codedOnly(m, alert); w != nil {
@@ -42,7 +48,7 @@ func (c *checker) requestShapes() {
 				for _, a := range alert.Info.Areas {
 					areas[0].Polygons, areas[0].Circles = append(areas[0].Polygons, a.Polygons...), append(areas[0].Circles, a.Circles...)
 				}
-				c.mends = append(c.mends, Mend{&m.Record, &w.Record, wea.ProtocolCBEM, "shape", strings.Join(logged, "; "), strings.Join(shapeTexts(areas), "; ")})
+				c.mends = append(c.mends, Mend{&m.Record, &w.Record, wea.ProtocolCBEM, "shape", logged, strings.Join(shapeTexts(areas), "; ")})
 				break
 			}
 		}

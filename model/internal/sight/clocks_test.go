@@ -93,3 +93,27 @@ func TestAClockMayHaveSteppedSinceItLastAgreed(t *testing.T) {
 		}
 	}
 }
+
+func TestASpellDoesNotReachBackThroughLookAlikes(t *testing.T) {
+	f := fixture.New()
+	var causes []*wea.Record
+	var samples []Sample
+	for i := range 10 {
+		causes = append(causes, new(f.Record(f.CBEMLog, 200*float64(i+1), "", "")))
+	}
+	// The first five are prompt, each 200 s after the one before. Then the clock steps by 200 s.
+	for i, cause := range causes {
+		s := Sample{Effect: new(f.Record(f.Capture, 200*float64(i+1)+0.5, "", "")), Causes: causes[max(0, i-1) : i+1]}
+		if i >= 5 {
+			s.Effect.Time, s.Causes = s.Effect.Time.Add(200*time.Second), []*wea.Record{cause}
+		}
+		samples = append(samples, s)
+	}
+	var clocks Clocks
+	clocks.Estimate(samples)
+	for i, s := range samples {
+		if delay, possible := clocks.Delay(causes[i], s.Effect); !possible || delay > time.Second {
+			t.Errorf("effect %d: delay %v, possible %v", i, delay, possible)
+		}
+	}
+}

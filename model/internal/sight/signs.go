@@ -132,9 +132,13 @@ func (m *Map) readLinkTests(ev *wea.Evidence) {
 		if rhythm == 0 {
 			continue
 		}
-		from, where := s.From, logged[s][0].Ref
+		from, where, missed := s.From, logged[s][0].Ref, missedLinkTests(logged[s], rhythm)
 		between := func(to time.Time) {
-			if span := trace.Between(from, to); float64(to.Sub(from)) > tuning.Overdue*float64(rhythm) {
+			for len(missed) > 0 && missed[0].Before(from) {
+				missed = missed[1:]
+			}
+			skipsOne := steady && len(missed) > 0 && missed[0].Before(to)
+			if span := trace.Between(from, to); skipsOne || isOverdue(to.Sub(from), rhythm) {
 				m.addSilence(s, wea.Hole{Ref: where, Span: inside(span), Cause: "its link tests stop"}, ev.CBEM)
 			} else if steady {
 				s.prove(wea.ProtocolCMAC, span, where, "kept the usual rhythm of its link tests then")
@@ -146,6 +150,25 @@ func (m *Map) readLinkTests(ev *wea.Evidence) {
 		}
 		between(s.To)
 	}
+}
+
+func isOverdue(wait, rhythm time.Duration) bool {
+	return float64(wait) > tuning.Overdue*float64(rhythm)
+}
+
+// missedLinkTests lists the times at which the first of each run of absent link tests was due.
+func missedLinkTests(log []*wea.CMAC, rhythm time.Duration) (due []time.Time) {
+	var last time.Time
+	for _, c := range log {
+		if c.Type != wea.TypeLinkTest {
+			continue
+		}
+		if !last.IsZero() && isOverdue(c.Time.Sub(last), rhythm) {
+			due = append(due, last.Add(rhythm))
+		}
+		last = c.Time
+	}
+	return due
 }
 
 // inside leaves out a span's ends, where messages were recorded.

@@ -66,6 +66,10 @@ func TestSignsOfRecording(t *testing.T) {
 		{"numbers with no steady step", cbemLog(1, 2, 9, 10, 11, 31, 64, 80), cbem, Covered, 0},
 		{"link tests", linkTests(600, 660, 720, 790, 850), cmac, Recording, 0},
 		{"a link test that is missing", linkTests(540, 600, 660, 720, 840, 900), cmac, Covered, 0},
+		{"a link test that is missing between other messages", with(linkTests(300, 420, 540, 660, 900, 1020), func(f *fixture.Traffic) {
+			f.Message(700, wea.TypeCancel)
+			f.Message(850, wea.TypeCancel)
+		}), cmac, Covered, 0},
 		{"an answer with no request", with(fixture.New(), func(f *fixture.Traffic) {
 			f.Send(750, wea.TypeAck, fixture.CBC, fixture.Gateway).Referenced = "GW-9"
 		}), cbem, Blind, 1},

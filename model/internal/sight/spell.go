@@ -164,7 +164,7 @@ func (s *survey) bestSpell(p pair, own []int, from, floor int) *spell {
 		slices.Reverse(earlier)
 		points := s.follow(p, start, earlier)
 		slices.Reverse(points)
-		points = append(append(points, start), s.follow(p, start, own[from+1:])...)
+		points = s.trimmed(append(append(points, start), s.follow(p, start, own[from+1:])...))
 		if best == nil || cmp.Or(telling(points)-telling(best), len(points)-len(best), cmp.Compare(best[0].delay.Abs(), points[0].delay.Abs())) > 0 {
 			best = points
 		}
@@ -184,6 +184,18 @@ func (s *survey) bestSpell(p pair, own []int, from, floor int) *spell {
 		return nil
 	}
 	return found
+}
+
+// trimmed drops the effects at either end that have a prompt cause as stamped, and only a look-alike at the spell's delay.
+func (s *survey) trimmed(points []point) []point {
+	byChance := func(p point) bool { return s.agrees[p.sample] && p.delay.Abs() > tuning.Patience }
+	for byChance(points[0]) {
+		points = points[1:]
+	}
+	for byChance(points[len(points)-1]) {
+		points = points[:len(points)-1]
+	}
+	return points
 }
 
 func (s *survey) point(i int, cause *wea.Record) point {
