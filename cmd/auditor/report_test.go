@@ -2,12 +2,15 @@ package main
 
 import (
 	"bytes"
+	"fmt"
+	"html"
 	"maps"
 	"os/exec"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
+	"unicode/utf8"
 )
 
 // tool finds a program that a test needs, or skips the test.
@@ -27,7 +30,13 @@ func (d *desk) writeHostile() {
 	d.copy(incident, "logs")
 	escaped := strings.NewReplacer("<", "&lt;", ">", "&gt;").Replace(markup) + "\u009b2J&#27;[2J"
 	log := bytes.ReplaceAll(d.read("logs/cmac.log"), []byte(">Ford<"), []byte(">"+escaped+"<"))
-	d.write("logs/cmac.log", bytes.ReplaceAll(log, []byte(">FLASH FLOOD"), []byte(">"+escaped)))
+	// With a wrong declared length, the text would be taken for the log's damage and put right.
+	text := regexp.MustCompile(`\d+(</\w+_length>\s*<\w+>)FLASH FLOOD([^<]*)`)
+	d.write("logs/cmac.log", text.ReplaceAllFunc(log, func(old []byte) []byte {
+		part := text.FindSubmatch(old)
+		length := utf8.RuneCountInString(html.UnescapeString(escaped + string(part[2])))
+		return fmt.Appendf(nil, "%d%s%s%s", length, part[1], escaped, part[2])
+	}))
 }
 
 func TestIncidentPDF(t *testing.T) {

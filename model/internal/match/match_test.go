@@ -45,10 +45,11 @@ func shape(o *Outcome) string {
 
 func TestWhichMessageIsWhich(t *testing.T) {
 	const text = "Flood."
-	twins := func(f *fixture.Traffic) (first, second *wea.CBEM) {
+	twins := func(f *fixture.Traffic) (second *wea.CBEM) {
 		f.Alert(100, text)
 		f.Alert(101, text)
-		return f.Request(101.2, 4371, text), f.Request(101.4, 4371, text)
+		f.Request(101.2, 4371, text)
+		return f.Request(101.4, 4371, text)
 	}
 	twoForms := func(f *fixture.Traffic, apart float64) {
 		f.Request(100, 4371, strings.Repeat(text, 20))
@@ -65,20 +66,20 @@ func TestWhichMessageIsWhich(t *testing.T) {
 			f.Write(101.8, 4371, 2, text)
 		}},
 		{"the write that is stopped is the cancelled one's", "101.2,#2 | 101.4,#1", func(f *fixture.Traffic) {
-			_, second := twins(f)
+			second := twins(f)
 			f.Withdraw(200.1, second)
 			f.Cancel(200, f.CMAC[2])
 			f.Stop(200.5, f.Write(101.6, 4371, 1, text))
 			f.Write(101.8, 4371, 2, text)
 		}},
 		{"a write's cells show its county", "101.2,#2 | 101.4,#1", func(f *fixture.Traffic) {
-			_, second := twins(f)
+			second := twins(f)
 			f.CMAC[2].Info.Areas[0].Geocodes[0].Value, second.Info.Areas[0].Geocodes[0].Value = "17003", "017003"
 			f.Write(101.6, 4371, 1, text).Cells[0] = fixture.Cell(1)
 			f.Write(101.8, 4371, 2, text)
 		}},
 		{"a write with no coordinates is that of the request with no shape", "101.2,#1 | 101.4", func(f *fixture.Traffic) {
-			_, second := twins(f)
+			second := twins(f)
 			f.CMAC[2].Info.Areas[0].Polygons, second.Info.Areas[0].Polygons = []string{fixture.Square}, []string{fixture.Square}
 			f.Write(101.6, 4371, 1, text)
 		}},

@@ -46,7 +46,7 @@ func TestOneSitesFileSaysNothingOfAnother(t *testing.T) {
 	east, west := source("east", 0, 1000, link), source("west", 0, 300, link)
 	hole := wea.Hole{Ref: wea.Ref{Source: east}, Span: span(500, 510), Link: link, Nodes: [2]string{"cbc-east", "mme1"}}
 	east.Format, west.Format = "pcap", "pcap"
-	flows := []wea.Sign{flow(east, "cbc-east", "mme1", 0, 1000, 0), flow(east, "cbc-east", "mme2", 0, 1000, 0), flow(west, "cbc-west", "mme3", 0, 300, 0)}
+	flows := []wea.Sign{flow(east, "cbc-east", "mme1", 1000, 0), flow(east, "cbc-east", "mme2", 1000, 0), flow(west, "cbc-west", "mme3", 300, 0)}
 	m := mapOf(wea.Evidence{Sources: []*wea.Source{east, west}, Holes: []wea.Hole{hole}, Signs: flows})
 	for _, c := range []struct {
 		node string
@@ -59,8 +59,8 @@ func TestOneSitesFileSaysNothingOfAnother(t *testing.T) {
 	}
 }
 
-func flow(s *wea.Source, sender, receiver string, from, to int, rhythm time.Duration) wea.Sign {
-	return wea.Sign{Ref: wea.Ref{Source: s}, Span: span(from, to), Kind: wea.Flow, Link: link, Sender: sender, Receiver: receiver, Rhythm: rhythm}
+func flow(s *wea.Source, sender, receiver string, to int, rhythm time.Duration) wea.Sign {
+	return wea.Sign{Ref: wea.Ref{Source: s}, Span: span(0, to), Kind: wea.Flow, Link: link, Sender: sender, Receiver: receiver, Rhythm: rhythm}
 }
 
 func TestStretchesNameTheirFilesAndHoles(t *testing.T) {

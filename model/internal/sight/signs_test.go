@@ -112,17 +112,17 @@ func TestDirectionsAndHeartbeats(t *testing.T) {
 	const beat = time.Minute
 	capture := source("pws.pcap", 0, 3000, link)
 	capture.Format = "pcap"
-	out := flow(capture, "cbc", "mme", 0, 1000, beat)
+	out := flow(capture, "cbc", "mme", 1000, beat)
 	for _, c := range []struct {
 		name  string
 		signs []wea.Sign
 		at    int
 		want  Grade
 	}{
-		{"both directions", []wea.Sign{out, flow(capture, "mme", "cbc", 0, 1000, beat)}, 500, Recording},
+		{"both directions", []wea.Sign{out, flow(capture, "mme", "cbc", 1000, beat)}, 500, Recording},
 		{"one direction", []wea.Sign{out}, 500, Covered},
-		{"a heartbeat or two after the last", []wea.Sign{out, flow(capture, "mme", "cbc", 0, 1000, beat)}, 1100, Recording},
-		{"long after the heartbeats end", []wea.Sign{out, flow(capture, "mme", "cbc", 0, 1000, beat)}, 1400, Covered},
+		{"a heartbeat or two after the last", []wea.Sign{out, flow(capture, "mme", "cbc", 1000, beat)}, 1100, Recording},
+		{"long after the heartbeats end", []wea.Sign{out, flow(capture, "mme", "cbc", 1000, beat)}, 1400, Covered},
 	} {
 		write := &wea.Record{Time: span(c.at, c.at).From, Ref: wea.Ref{Source: capture}, From: "cbc", To: "mme"}
 		if got := mapOf(wea.Evidence{Sources: []*wea.Source{capture}, Signs: c.signs}).Answers(write, link); got.Grade != c.want {
