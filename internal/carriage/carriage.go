@@ -15,8 +15,10 @@ const (
 	LongLimit = 360
 	// SupplementLimit is the most in a retrieved Spanish text (ATIS-0700012 4.1).
 	SupplementLimit = 150
-	// MostOctets is the room for warning area coordinates (TS 29.168), and MostPoints what ATIS-0700008 Table 4 allows.
-	MostOctets, MostPoints = 1024, 100
+	// MostOctets is the room for warning area coordinates (TS 29.168).
+	MostOctets = 1024
+	// MostPoints is how many points they may have (ATIS-0700008 Table 4).
+	MostPoints = 100
 )
 
 var urlPattern = regexp.MustCompile(`(?i)(?:https?://|www\.|[a-z0-9-]+(?:\.[a-z0-9-]+)*\.[a-z]{2,}/)\S*`)
