@@ -104,12 +104,17 @@ func (m *Map) ask(link wea.Protocol, node string, span wea.Span, include func(*p
 		return m.whyBlind(link, node, span, include)
 	}
 	var proven []wea.Span
+	var asked []*series // each once, since a year's series has hundreds of pieces
 	best, doubt := Answer{Grade: Recording}, Answer{Grade: Covered}
 	for _, p := range m.pieces {
 		if p.From.After(span.To) {
 			break
 		}
-		if s := p.series; s.Overlaps(span) && s.shows(link) && include(p) {
+		s := p.series
+		if slices.Contains(asked, s) || !s.Overlaps(span) || !include(p) {
+			continue
+		}
+		if asked = append(asked, s); s.shows(link) {
 			spans, sign := s.proves(link, node, span)
 			if proven = append(proven, spans...); sign.Recorded() {
 				best = best.Or(sign)
