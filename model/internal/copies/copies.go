@@ -62,19 +62,24 @@ type checker struct {
 	mends     []Mend
 }
 
-// near gives those of some messages, which are in order, that may be the cause or the effect of one at a time.
-func near[M any](all []M, at func(M) time.Time, t time.Time) []M {
-	from := sort.Search(len(all), func(i int) bool { return t.Sub(at(all[i])) <= tuning.Patience })
-	to := sort.Search(len(all), func(i int) bool { return at(all[i]).Sub(t) > tuning.Patience })
+// near gives those of some messages, which are in order, that may be the cause or the effect of one in a span.
+func near[M any](all []M, at func(M) time.Time, first, last time.Time) []M {
+	from := sort.Search(len(all), func(i int) bool { return first.Sub(at(all[i])) <= tuning.Patience })
+	to := sort.Search(len(all), func(i int) bool { return at(all[i]).Sub(last) > tuning.Patience })
 	return all[from:to]
 }
 
 func (c *checker) alertsNear(t time.Time) []*wea.CMAC {
-	return near(c.CMAC, func(m *wea.CMAC) time.Time { return m.Time }, t)
+	return near(c.CMAC, func(m *wea.CMAC) time.Time { return m.Time }, t, t)
 }
 
-func (c *checker) requestsNear(t time.Time) []*wea.CBEM {
-	return near(c.CBEM, func(m *wea.CBEM) time.Time { return m.Time }, t)
+// requestsFor gives the requests that may have been made from an alert. A monthly test may be held for a day.
+func (c *checker) requestsFor(alert *wea.CMAC) []*wea.CBEM {
+	until := alert.Time
+	if alert.Type == wea.TypeRMT {
+		until = until.Add(tuning.Day)
+	}
+	return near(c.CBEM, func(m *wea.CBEM) time.Time { return m.Time }, alert.Time, until)
 }
 
 func (c *checker) writesNear(t time.Time) []*wea.PWS {
@@ -94,7 +99,7 @@ func (c *checker) writesNear(t time.Time) []*wea.PWS {
 		}
 		c.listed = true
 	}
-	return near(c.writes, func(w *wea.PWS) time.Time { return w.Time }, t)
+	return near(c.writes, func(w *wea.PWS) time.Time { return w.Time }, t, t)
 }
 
 // written is a write near a time that is the text as it would go out, or nil.

@@ -176,7 +176,7 @@ func (c *checker) trueAlertText(m *wea.CMAC, f field) reading {
 	resembles := func(text string) bool {
 		return wrongLength && f.declares(text) && (skeleton(text) == skeleton(logged) || !c.alerted[text] && compare.MostlyFrom(logged, text))
 	}
-	for _, request := range c.requestsNear(m.Time) {
+	for _, request := range c.requestsFor(m) {
 		for i := 0; request.Info != nil && i < len(request.Info.Texts); i++ {
 			text := request.Info.Texts[i]
 			if resembles(text) || garbles(logged, text) && (f.declared == "" || !onlySpaces(logged, text)) && !c.alerted[text] {
@@ -223,7 +223,7 @@ func (c *checker) upstream(request *wea.CBEM) (all []reading) {
 			}
 		}
 	}
-	for _, s := range near(c.Supplements, func(s *wea.Supplement) time.Time { return s.Time }, request.Time) {
+	for _, s := range near(c.Supplements, func(s *wea.Supplement) time.Time { return s.Time }, request.Time, request.Time) {
 		if s.Text != "" && wea.LanguageNamed(request.Info.Language) == wea.Spanish {
 			all = append(all, reading{s.Text, &s.Record})
 		}
