@@ -64,6 +64,14 @@ func (s *Store) unchanged(err error) error {
 	return fmt.Errorf("cannot write to the store %s, which is left as it was: %w", s.dir, err)
 }
 
+// failed gives the reason why a read in the course of a change failed. A write that fails in the background cancels it.
+func (c *change) failed(err error) error {
+	if cause := context.Cause(c.ctx); cause != nil {
+		return c.store.unchanged(cause)
+	}
+	return err
+}
+
 // produce starts on a new segment. One that gets no row is forgotten.
 func (c *change) produce(l layout, void bool, fill func(*segmentWriter) error) {
 	seg := &segment{Table: l.name, Void: void}

@@ -64,6 +64,7 @@ func (s *Store) Add(ctx context.Context, fresh *wea.Evidence, basis Basis, cells
 	c.writeMessages(u.fresh)
 	signTable.writeAll(c, u.fresh.Signs)
 	if err := u.writeDigest(); err != nil {
+		err = c.failed(err)
 		u.Abort()
 		return nil, err
 	}
@@ -264,7 +265,7 @@ func (u *Update) Evidence(ctx context.Context, span wea.Span) (*wea.Evidence, er
 func (u *Update) Commit(replace wea.Span, r Results) error {
 	c, w := u.change, during(replace, true)
 	if err := c.noteWithdrawn(w, r.Findings); err != nil {
-		return err
+		return c.failed(err)
 	}
 	for _, l := range resultTables {
 		c.remove(l, w)
