@@ -15,6 +15,7 @@ var areaRules = []*rule{
 		name: "area-uncovered", level: levelError, citation: "47 CFR 10.450",
 		when:     "A cell whose site is inside the area, on a radio that the evidence covers, was not targeted, or the write was not routed to it. Needs the inventory, or the other language's write to show the cells.",
 		check:    eachDelivery(areaUncovered),
+		reads:    placeElements,
 		yieldsTo: []*rule{broadcastMissingRule, nodeUnreachableRule},
 	},
 	areaOvershootRule,
@@ -28,6 +29,7 @@ var areaRules = []*rule{
 		name: "coordinates-differ", level: levelError, citation: "47 CFR 10.450",
 		when:  "The coordinates sent to handsets are not the request's shapes, beyond the coding's rounding.",
 		check: both(eachWrite(coordinatesDiffer), eachRelay(itsShapes, func(r model.Relayed) bool { return r.Coordinates })),
+		reads: placeElements,
 	},
 }
 
@@ -35,6 +37,7 @@ var areaOvershootRule = &rule{
 	name: "area-overshoot", level: levelWarning, citation: "47 CFR 10.450",
 	when:  "A targeted cell reaches nowhere within 0.1 mile of the shape, and no coordinates were sent for handsets to filter by. Needs the inventory.",
 	check: eachDelivery(areaOvershoot),
+	reads: placeElements,
 }
 
 func areaUncovered(j *judge, d *model.Delivery) {

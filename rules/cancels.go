@@ -14,6 +14,7 @@ var cancelRules = []*rule{
 		name: "cancel-message-id", level: levelError, citation: "ATIS-0700014 6.4.1",
 		when:  "A cancel's identifier is not that of the request it refers to.",
 		check: eachExchange(cancelMessageID),
+		reads: []string{"CBEM_CBS_message_id"},
 	},
 	{
 		name: "update-order", level: levelError, citation: "ATIS-0700010 5.3(8); ATIS-0700014 6.3",
@@ -32,6 +33,7 @@ var cancelNotForwardedRule = &rule{
 	when: "A cancel or update left a live request uncancelled. No cancel is owed for an unknown or expired reference. " +
 		"Reported on the alert left on air.",
 	check: eachDelivery(cancelNotForwarded), marks: model.AsExpected,
+	reads: []string{"CMAC_expires_date_time"},
 }
 
 func cancelNotForwarded(j *judge, d *model.Delivery) {

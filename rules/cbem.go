@@ -38,6 +38,7 @@ var cbemRules = []*rule{
 		name: "cbem-rejected", level: levelError, citation: "ATIS-0700008 6.1, 7.5",
 		when:  "A valid message got Error, other than a refusal that the standard allows (of a sender, or with code 106 of an area, display mode or schedule) or a cancel of a finished broadcast.",
 		check: eachExchange(cbemRejected),
+		reads: []string{"CBEM_response_code", "CBEM_protocol_version"},
 	},
 	{
 		name: "cease-not-resumed", level: levelError, citation: "ATIS-0700008 8.7",
@@ -48,6 +49,7 @@ var cbemRules = []*rule{
 		name: "cbem-sender-unauthorized", level: levelError, citation: "ATIS-0700010 5.2(9)",
 		when:  "The CBC accepted a WEA identifier from a sender that is not in the policy's list, where there is one.",
 		check: eachExchange(cbemSenderUnauthorized),
+		reads: []string{"CBEM_sender_id"},
 	},
 }
 

@@ -45,6 +45,7 @@ var cmacRules = []*rule{
 		name: "cmac-rejected", level: levelError, citation: "47 CFR 10.320, 10.350",
 		when:     "The gateway answered a valid alert, update, cancel or link test with Error. A test declined with a reason is a notice.",
 		check:    eachReceipt(cmacRejected),
+		reads:    []string{"CMAC_response_code", "CMAC_protocol_version"},
 		yieldsTo: []*rule{cmacTextLengthRule},
 	},
 	{

@@ -15,6 +15,7 @@ var contentRules = []*rule{
 		name: "broadcast-message-id", level: levelError, citation: "ATIS-0700010 8.5",
 		when:  "A write's identifier is not the request's.",
 		check: both(eachWrite(broadcastMessageID), eachRelay(itsIdentifier, func(r model.Relayed) bool { return r.ID })),
+		reads: classElements,
 	},
 	{
 		name: "broadcast-coding", level: levelError, citation: "ATIS-0700010 8.5.8; ATIS-0700014 6.1",
@@ -25,12 +26,14 @@ var contentRules = []*rule{
 		name: "broadcast-wrong-form", level: levelError, citation: "ATIS-0700010 5.2(11), 8.2", editions: enhancedOnly,
 		when:  "The short text went out on LTE or NR, or the long one on GSM or UMTS, where the two differ.",
 		check: eachWrite(broadcastWrongForm),
+		reads: formElements,
 	},
 	{
 		name: "broadcast-text", level: levelError, citation: "ATIS-0700010 5.3.1, 8.5.9; ATIS-0700012 4.1",
 		when: "The pages, read as a handset reads them, are not the request's text. A character outside the basic GSM alphabet may " +
 			"be replaced, spelled out or dropped, and accents are compared in composed form. A lost accent that the alphabet has, and text added at the end, are notices.",
 		check: both(eachWrite(broadcastText), eachRelay(itsText, func(r model.Relayed) bool { return r.Text && !r.Coding })),
+		reads: formElements,
 	},
 	{
 		name: "broadcast-not-concurrent", level: levelError, citation: "ATIS-0700010 5.2(10), 5.5",

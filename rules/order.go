@@ -16,6 +16,7 @@ var orderRules = []*rule{
 		when: "An alert was overtaken by one that arrived over 1 s later and is not National, or a National Alert waited over 1 s " +
 			"while another went out. Judged by each alert's first request, and reported on the one that waited. Tests may wait.",
 		check: priorityOrder, marks: model.Late,
+		reads: classElements,
 	},
 	{
 		name: "test-late", level: levelError, citation: "ATIS-0700010 4.2.2, 4.2.4",

@@ -17,17 +17,20 @@ var requestRules = []*rule{
 		name: "cbem-unsolicited", level: levelError, citation: "ATIS-0700010 7.1",
 		when:  "The gateway sent a request, or a cancel before expiry, that no CMAC message caused.",
 		check: eachExchange(cbemUnsolicited), marks: model.Unexpected,
+		reads: []string{"CMAC_expires_date_time"},
 	},
 	cbemDuplicateRule,
 	{
 		name: "cbem-message-id", level: levelError, citation: "ATIS-0700010 8.5.2; ATIS-0700014 5.4",
 		when:  "A request's identifier is not the one for the alert's class and language.",
 		check: eachRequest(cbemMessageID),
+		reads: classElements,
 	},
 	{
 		name: "cbem-language", level: levelError, citation: "ATIS-0700010 8.4",
 		when:  "A request's language or coding scheme is wrong.",
 		check: eachRequest(cbemLanguage),
+		reads: []string{"CBEM_language", "CBEM_data_coding_scheme", "CMAC_Alert_Text"},
 	},
 	{
 		name: "cbem-text", level: levelError, citation: "ATIS-0700010 5.3(12), 8.3, 8.4, 8.5.9",
@@ -35,12 +38,14 @@ var requestRules = []*rule{
 			"Spanish is not what this alert's own retrieval gave. Text that the " +
 			"carrier adds after it, and a lost accent, are notices.",
 		check: eachRequest(cbemText),
+		reads: formElements,
 	},
 	{
 		name: "cbem-area", level: levelError, citation: "ATIS-0700010 8.4; ATIS-0700014 5.1(6)",
 		when: "Shapes, counties or GNIS codes were lost, added or changed. SAME for FIPS is no change, but a SAME code's first digit, a part of the county, counts. Nor is an area supplied for a " +
 			"monthly test; an agreed area ID cannot be compared with counties. Shapes sent without any county are a notice.",
 		check: eachDelivery(cbemArea),
+		reads: placeElements,
 	},
 	cbemGeocodeTypeRule,
 	{
@@ -67,6 +72,7 @@ var cbemDuplicateRule = &rule{
 	name: "cbem-duplicate", level: levelError, citation: "TS 23.041 8.2",
 	when:  "The gateway sent a second request, under a new number, for the same alert, language, text form and CBC, in an area that overlaps the first's, so handsets alert twice.",
 	check: eachRequest(cbemDuplicate), marks: model.Unexpected,
+	reads: formElements,
 }
 
 func alertNotForwarded(j *judge, d *model.Delivery) {

@@ -27,6 +27,8 @@ type rule struct {
 	check    func(*judge)
 	// yieldsTo are the rules whose breach can explain this one's, so that one cause gives one finding. They run first.
 	yieldsTo []*rule
+	// reads are the elements whose absence the check would take for a breach, were it not that a log may leave them out.
+	reads []string
 	// marks is the verdict that a breach gives to the step of a ladder that it cites first. By default that is Wrong. A
 	// rule about a step that never came cites the step before it, which was AsExpected.
 	marks model.Verdict
@@ -74,7 +76,7 @@ func Check(r *model.Result, policy *wea.Policy) []Finding {
 			j.run(each)
 		}
 	}
-	j.excuseUnrecorded()
+	j.excuseUnrecorded(policy)
 	j.unaccounted()
 	var findings []Finding
 	for _, d := range j.order {

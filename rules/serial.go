@@ -25,12 +25,14 @@ var serialRules = []*rule{
 		name: "serial-differs", level: levelError, citation: "ATIS-0700010 5.2(12)", editions: enhancedOnly,
 		when:     "The long and short texts have different serial numbers.",
 		check:    eachTransmission(func(j *judge, t *model.Transmission) { secondSerial(j, t, true) }),
+		reads:    formElements,
 		yieldsTo: []*rule{cbemDuplicateRule},
 	},
 	{
 		name: "serial-changed", level: levelWarning, citation: "TS 23.041 8.2",
 		when:     "One request went out again, or was heard, under a new serial number, so handsets alert twice.",
 		check:    eachTransmission(func(j *judge, t *model.Transmission) { secondSerial(j, t, false) }),
+		reads:    formElements,
 		yieldsTo: []*rule{cbemDuplicateRule},
 	},
 }
