@@ -119,11 +119,11 @@ func (l AlertLog) Companion(w io.Writer, table string) error {
 
 	section("Sources, with their SHA-256")
 	for _, source := range l.log.Sources {
-		s.line(say("  %s  %s", source.SHA256, source.File))
+		s.line(plainlyf("  %s  %s", source.SHA256, source.File))
 	}
 	policy := l.log.Policy
 	if section("Policy", policy.Description); policy.File != "" {
-		s.line(say("  %s  %s", policy.SHA256, policy.File))
+		s.line(plainlyf("  %s  %s", policy.SHA256, policy.File))
 	}
 	for line := range strings.Lines(PrintableLines(policy.Text)) {
 		s.line(plainly("  | " + strings.TrimSuffix(line, "\n")))

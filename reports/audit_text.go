@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"auditor/internal/say"
 	"auditor/model/wea"
 	doc "auditor/reports/internal/document"
 	"auditor/reports/internal/words"
@@ -106,7 +107,7 @@ func (p *auditPage) verdict() {
 	case p.Extent.From.IsZero():
 		p.line(inkBold.of("Nothing was audited"), plainly(": the evidence has no times."))
 	case span.From.After(span.To):
-		p.line(inkBold.of("Nothing was audited"), say(": the evidence runs from %s UTC, outside the span asked for.", between(p.Extent)))
+		p.line(inkBold.of("Nothing was audited"), plainlyf(": the evidence runs from %s UTC, outside the span asked for.", between(p.Extent)))
 	default:
 		headline, tone := p.headline(p.Audit)
 		p.paragraph("", toneInk[tone].of(headline))
@@ -138,7 +139,7 @@ func (p *auditPage) tally() (phrases []phrase) {
 		}
 	}
 	if p.waived > 0 {
-		phrases = append(phrases, plainly(words.Grouped(p.waived)+" waived"), plainly(", "))
+		phrases = append(phrases, plainly(say.Grouped(p.waived)+" waived"), plainly(", "))
 	}
 	return phrases[:len(phrases)-1]
 }
@@ -154,7 +155,7 @@ func (p *auditPage) alerts() {
 			kinds = append(kinds, Count(n, kind[1]))
 		}
 	}
-	about := words.Grouped(len(p.Alerts))
+	about := say.Grouped(len(p.Alerts))
 	if len(p.Alerts) == 0 {
 		about = "none"
 	}
@@ -180,21 +181,21 @@ func (p *auditPage) alerts() {
 }
 
 func (d delivery) describe() phrase {
-	text := fmt.Sprintf("%s owed, %s broadcast", words.Grouped(d.owed), words.Grouped(d.delivered))
+	text := fmt.Sprintf("%s owed, %s broadcast", say.Grouped(d.owed), say.Grouped(d.delivered))
 	if d.notBroadcast > 0 {
-		text += ", " + words.Grouped(d.notBroadcast) + " not broadcast"
+		text += ", " + say.Grouped(d.notBroadcast) + " not broadcast"
 	}
 	if d.unconfirmed > 0 {
-		text += ", " + words.Grouped(d.unconfirmed) + " unconfirmed"
+		text += ", " + say.Grouped(d.unconfirmed) + " unconfirmed"
 	}
 	if d.notObserved > 0 {
-		text += ", " + words.Grouped(d.notObserved) + " not observed"
+		text += ", " + say.Grouped(d.notObserved) + " not observed"
 	}
 	if d.notRequired > 0 {
-		text += ", " + words.Grouped(d.notRequired) + " not required"
+		text += ", " + say.Grouped(d.notRequired) + " not required"
 	}
 	if d.notObserved > 0 && d.notObserved == d.all() && d.requested > 0 {
-		text = fmt.Sprintf("%s owed, %s sent to the CBC, not observed beyond it", words.Grouped(d.owed), words.Grouped(d.requested))
+		text = fmt.Sprintf("%s owed, %s sent to the CBC, not observed beyond it", say.Grouped(d.owed), say.Grouped(d.requested))
 	}
 	if d.notBroadcast+d.unconfirmed+d.unsent > 0 {
 		return inkYellow.of(text)
@@ -222,7 +223,7 @@ func (p *auditPage) latency() {
 	}
 	if total := p.stages[0]; !p.room.stages && len(total.sorted) > 0 {
 		p.cut = true
-		p.heading("Latency", say("receipt to first write: median %s, worst %s", words.Lasting(total.quantile(0.5)), words.Lasting(total.quantile(1))))
+		p.heading("Latency", plainlyf("receipt to first write: median %s, worst %s", words.Lasting(total.quantile(0.5)), words.Lasting(total.quantile(1))))
 		return
 	}
 	g := newGrid("lrrrrr", "", "count", "median", "95th", "worst", "budget")
@@ -230,7 +231,7 @@ func (p *auditPage) latency() {
 		if len(stage.sorted) == 0 {
 			continue
 		}
-		row := []phrase{plainly(stage.title), plainly(words.Grouped(len(stage.sorted)))}
+		row := []phrase{plainly(stage.title), plainly(say.Grouped(len(stage.sorted)))}
 		for _, q := range []float64{0.5, 0.95, 1} {
 			figure := plainly(words.Lasting(stage.quantile(q)))
 			if stage.budget > 0 && stage.quantile(q) > stage.budget {
@@ -239,7 +240,7 @@ func (p *auditPage) latency() {
 			row = append(row, figure)
 		}
 		if stage.budget > 0 {
-			row = append(row, say("%g s", stage.budget.Seconds()))
+			row = append(row, plainlyf("%g s", stage.budget.Seconds()))
 		}
 		g.add(row...)
 	}
@@ -250,7 +251,7 @@ func (p *auditPage) latency() {
 	p.heading("Latency", plainly("the budgets are the carrier's own; no regulation sets them"))
 	p.table("  ", g)
 	if p.held > 0 {
-		p.paragraph("  ", say("Time in which a Cease held %s is not counted.", Count(p.held, "broadcast")))
+		p.paragraph("  ", plainlyf("Time in which a Cease held %s is not counted.", Count(p.held, "broadcast")))
 	}
 	if p.inDoubt > 0 {
 		p.paragraph("  ", inkYellow.of("In doubt for "+Count(p.inDoubt, "broadcast")+", whose sources' clocks disagree."))
@@ -264,14 +265,14 @@ func (p *auditPage) waivers() {
 	// Those that match nothing need attention, so they come first.
 	stale := slices.DeleteFunc(slices.Clone(p.Waivers), func(use store.WaiverUse) bool { return !use.Stale })
 	uses := slices.Concat(stale, slices.DeleteFunc(slices.Clone(p.Waivers), func(use store.WaiverUse) bool { return use.Stale }))
-	p.heading("Waivers", say("%s, %s matching nothing, in %s", words.Grouped(len(uses)), words.Grouped(len(stale)), p.Policy.File))
+	p.heading("Waivers", plainlyf("%s, %s matching nothing, in %s", say.Grouped(len(uses)), say.Grouped(len(stale)), p.Policy.File))
 	g := newGrid("llll")
 	for _, use := range uses[:p.limit(len(uses), p.room.waivers)] {
 		excuses := plainly("excuses " + Count(use.Excused, "finding"))
 		if use.Stale {
 			excuses = inkYellow.of("matches nothing")
 		}
-		g.add(say("line %d", use.Line), excuses, plainly(selectors(use.Waiver)), plainly(use.Reason))
+		g.add(plainlyf("line %d", use.Line), excuses, plainly(selectors(use.Waiver)), plainly(use.Reason))
 	}
 	p.table("  ", g)
 }

@@ -11,7 +11,7 @@ import (
 )
 
 func (p *auditPage) evidence() {
-	p.heading("Evidence", say("%s, %s", Count(len(p.Sources), "file"), Count(p.messages, "message")))
+	p.heading("Evidence", plainlyf("%s, %s", Count(len(p.Sources), "file"), Count(p.messages, "message")))
 	if p.room.links {
 		g := newGrid("llw")
 		for _, link := range linkOrder {
@@ -27,7 +27,7 @@ func (p *auditPage) evidence() {
 		titles = append(titles, link.Title())
 	}
 	if len(titles) > 0 {
-		p.sentences("  ", 1, say("Not observed, so not judged: %s.", strings.Join(titles, ", ")))
+		p.sentences("  ", 1, plainlyf("Not observed, so not judged: %s.", strings.Join(titles, ", ")))
 	}
 	if len(p.StaleLinks) > 0 {
 		p.sentences("  ", p.room.remarks+1, inkYellow.of(strings.Join(mapped(p.StaleLinks, staleLink), " ")))
@@ -51,7 +51,7 @@ func (p *auditPage) linksInBrief() {
 		}
 	}
 	if p.cut = true; len(covered) > 0 {
-		p.sentences("  ", 1, say("Covers %s.", strings.Join(covered, ", ")))
+		p.sentences("  ", 1, plainlyf("Covers %s.", strings.Join(covered, ", ")))
 	}
 	if len(holes) > 0 {
 		p.sentences("  ", 1, inkYellow.of(Count(len(holes), "hole")+", in which nothing is judged missing: "+countedNames(holes)+"."))
@@ -131,9 +131,9 @@ func (p *auditPage) remarks() {
 	}
 	listed := p.limit(len(order), p.room.remarks)
 	for _, remark := range order[:listed] {
-		p.sentences("  ", 2, say("%s: %s", firstOf(files[remark], p.limit(len(files[remark]), 2)), remark))
+		p.sentences("  ", 2, plainlyf("%s: %s", firstOf(files[remark], p.limit(len(files[remark]), 2)), remark))
 	}
 	if listed < len(order) && listed > 0 {
-		p.line(say("  And %s on the files.", Count(len(order)-listed, "more note")))
+		p.line(plainlyf("  And %s on the files.", Count(len(order)-listed, "more note")))
 	}
 }

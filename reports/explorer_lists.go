@@ -13,6 +13,7 @@ import (
 
 	"auditor/internal/county"
 	"auditor/internal/fate"
+	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
 	doc "auditor/reports/internal/document"
@@ -101,9 +102,9 @@ func (l listing[T]) write(w *author, query url.Values, all []entry[T]) ([]T, err
 	page, _ := strconv.Atoi(query.Get("page"))
 	page = max(1, min(page, (len(found)+pageRows-1)/pageRows))
 	from, to := (page-1)*pageRows, min(page*pageRows, len(found))
-	line := doc.Say(fmt.Sprintf("%s of %s, the latest first. ", words.Grouped(len(found)), words.Count(len(all), l.noun)))
+	line := doc.Say(fmt.Sprintf("%s of %s, the latest first. ", say.Grouped(len(found)), Count(len(all), l.noun)))
 	if len(found) > pageRows {
-		line = append(line, doc.Span{Text: fmt.Sprintf("These are %s to %s. ", words.Grouped(from+1), words.Grouped(to))})
+		line = append(line, doc.Span{Text: fmt.Sprintf("These are %s to %s. ", say.Grouped(from+1), say.Grouped(to))})
 	}
 	turn := func(there bool, text string, page int) {
 		if there {

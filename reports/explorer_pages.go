@@ -9,7 +9,6 @@ import (
 	"auditor/model"
 	"auditor/reports/internal/chart"
 	doc "auditor/reports/internal/document"
-	"auditor/reports/internal/words"
 	"auditor/rules"
 	"auditor/rules/incident"
 )
@@ -45,7 +44,7 @@ func (x *explorer) incidentPage(_ context.Context, w *author, query url.Values) 
 	in := &w.Incidents[at]
 	w.Title = capitalized(in.What) + " (" + in.ID + ")"
 	w.incident(in, 5*pageRows)
-	w.Add(doc.Block{Paragraph: doc.Text{{Text: "Its " + words.Count(len(in.Findings), "finding"), Href: address("findings", "q", in.ID)}}})
+	w.Add(doc.Block{Paragraph: doc.Text{{Text: "Its " + Count(len(in.Findings), "finding"), Href: address("findings", "q", in.ID)}}})
 	return nil
 }
 

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"time"
 
+	"auditor/internal/say"
 	doc "auditor/reports/internal/document"
-	"auditor/reports/internal/words"
 	"auditor/store"
 )
 
@@ -73,10 +73,10 @@ func (x *explorer) sqlPage(ctx context.Context, w *author, query url.Values) err
 	if err != nil {
 		return err
 	}
-	line := doc.Say(words.Count(len(result.Rows), "row") + ". Download as ")
+	line := doc.Say(Count(len(result.Rows), "row") + ". Download as ")
 	if more {
-		line = doc.Warn.In("Only the first " + words.Count(mostShownRows, "row") + " are shown. ")
-		line = append(line, doc.Span{Text: "Download up to " + words.Grouped(mostSavedRows) + " as "})
+		line = doc.Warn.In("Only the first " + Count(mostShownRows, "row") + " are shown. ")
+		line = append(line, doc.Span{Text: "Download up to " + say.Grouped(mostSavedRows) + " as "})
 	}
 	for _, d := range downloads {
 		line = append(line, doc.Span{Text: d.format, Href: address("download", append(kept, "format", d.format)...)}, doc.Span{Text: " "})
@@ -192,7 +192,7 @@ func (x *explorer) download(out http.ResponseWriter, r *http.Request) {
 	case at < 0:
 		err = notFound("there is no format %q", format)
 	case more:
-		err = refusal{http.StatusBadRequest, fmt.Errorf("the result has over %s. Narrow it, or use `auditor query --out FILE`", words.Count(mostSavedRows, "row"))}
+		err = refusal{http.StatusBadRequest, fmt.Errorf("the result has over %s. Narrow it, or use `auditor query --out FILE`", Count(mostSavedRows, "row"))}
 	case format == "csv":
 		err = RowsCSV(&file, result.Columns, slices.Values(result.Rows))
 	case format == "json":

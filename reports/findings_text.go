@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"auditor/internal/say"
 	"auditor/model/wea"
-	"auditor/reports/internal/words"
 	"auditor/rules"
 	"auditor/rules/incident"
 )
@@ -28,7 +28,7 @@ func (p *auditPage) findings() {
 		about = "none"
 	}
 	if p.OnlyNew {
-		about = strings.TrimSpace(fmt.Sprintf("%s (%s reported before)", about, words.Grouped(p.Earlier)))
+		about = strings.TrimSpace(fmt.Sprintf("%s (%s reported before)", about, say.Grouped(p.Earlier)))
 	}
 	if p.cut = p.cut || !p.all && len(p.Waived) > 0; len(rest) == 0 && len(p.Incidents) > 0 && !p.OnlyNew {
 		return
@@ -55,7 +55,7 @@ func (p *auditPage) findings() {
 		}
 		if len(names) > 0 {
 			p.cut = true
-			p.sentences("  ", 1, say("%s: %s", Count(len(names), strings.Repeat("more ", min(len(listed), 1))+string(severity)), countedNames(names)))
+			p.sentences("  ", 1, plainlyf("%s: %s", Count(len(names), strings.Repeat("more ", min(len(listed), 1))+string(severity)), countedNames(names)))
 		}
 	}
 }

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"strings"
 
+	"auditor/internal/say"
 	doc "auditor/reports/internal/document"
-	"auditor/reports/internal/words"
 	"auditor/store"
 )
 
@@ -28,11 +28,11 @@ func (s *summary) ofReceived(a *store.Audit) (string, doc.Tone) {
 	case len(a.Alerts) == 0:
 		return "The evidence shows no " + novel + "alert for this time.", doc.Strong
 	case all.all() == 0:
-		return words.Count(len(a.Alerts), novel+"alert") + " came in. No broadcast was required, and none was seen.", doc.Strong
+		return Count(len(a.Alerts), novel+"alert") + " came in. No broadcast was required, and none was seen.", doc.Strong
 	}
 	text, tone := s.delivered(all)
 	if s.unasked > 0 {
-		text, tone = text+" Nobody had asked for "+words.Grouped(s.unasked)+" of them.", doc.Bad
+		text, tone = text+" Nobody had asked for "+say.Grouped(s.unasked)+" of them.", doc.Bad
 	}
 	return text, tone
 }
@@ -44,38 +44,38 @@ func (s *summary) delivered(all delivery) (string, doc.Tone) {
 		if n == 1 {
 			return "The one broadcast"
 		} else if part == n {
-			return "All " + words.Count(n, "broadcast")
+			return "All " + Count(n, "broadcast")
 		}
-		return words.Grouped(part) + " of " + words.Count(n, "broadcast")
+		return say.Grouped(part) + " of " + Count(n, "broadcast")
 	}
 	var lead string
 	tone, rest, short := doc.Good, all, s.short
 	rest.notObserved -= all.unsent
 	switch {
 	case all.notBroadcast == n && n > 1:
-		lead, tone, rest.notBroadcast = "None of "+words.Count(n, "broadcast")+" reached the public", doc.Bad, 0
+		lead, tone, rest.notBroadcast = "None of "+Count(n, "broadcast")+" reached the public", doc.Bad, 0
 	case all.notBroadcast > 0:
 		lead, tone, rest.notBroadcast = of(all.notBroadcast)+" did not reach the public"+s.onlyIn(func(d delivery) int { return d.notBroadcast }), doc.Bad, 0
 	case all.unsent > 0:
 		lead, tone, rest.unsent = of(all.unsent)+" never left the gateway"+s.onlyIn(func(d delivery) int { return d.unsent }), doc.Bad, 0
 	case all.unconfirmed == n && n > 1:
-		lead, tone, rest.unconfirmed = "No sign that any of "+words.Count(n, "broadcast")+" reached the public", doc.Bad, 0
+		lead, tone, rest.unconfirmed = "No sign that any of "+Count(n, "broadcast")+" reached the public", doc.Bad, 0
 	case all.unconfirmed > 0:
 		lead, tone, rest.unconfirmed = of(all.unconfirmed)+" may not have reached the public"+s.onlyIn(func(d delivery) int { return d.unconfirmed }), doc.Bad, 0
 	case s.short > 0:
-		lead, tone, rest.delivered = of(all.delivered)+" went to the network, but "+words.Grouped(s.short)+" may have missed some or all cells", doc.Bad, 0
+		lead, tone, rest.delivered = of(all.delivered)+" went to the network, but "+say.Grouped(s.short)+" may have missed some or all cells", doc.Bad, 0
 		short = 0
 	case all.delivered > 0:
 		lead, rest.delivered = of(all.delivered)+" went out to the public", 0
 	case all.requested > 0:
 		return of(min(all.requested, n)) + " went to the CBC; what went on air was not observed.", doc.Strong
 	default:
-		return words.Count(n, "broadcast") + " fell due; what became of them was not observed.", doc.Strong
+		return Count(n, "broadcast") + " fell due; what became of them was not observed.", doc.Strong
 	}
 	clauses := []string{lead}
 	add := func(n int, what string, then doc.Tone) {
 		if n > 0 {
-			if clauses = append(clauses, words.Grouped(n)+" "+what); tone == doc.Good || tone == doc.Strong && then != doc.Good {
+			if clauses = append(clauses, say.Grouped(n)+" "+what); tone == doc.Good || tone == doc.Strong && then != doc.Good {
 				tone = then
 			}
 		}

@@ -9,8 +9,8 @@ import (
 	"unicode/utf8"
 
 	"auditor/internal/county"
+	"auditor/internal/say"
 	"auditor/model/wea"
-	"auditor/reports/internal/words"
 	"auditor/rules/incident"
 )
 
@@ -56,17 +56,17 @@ func (t teller) sentence(in *incident.Incident) string {
 func extentOf(in *incident.Incident) string {
 	var parts []string
 	if len(in.Alerts) > 0 {
-		parts = append(parts, words.Count(len(in.Alerts), "alert"))
+		parts = append(parts, Count(len(in.Alerts), "alert"))
 	} else if len(in.Findings) > 1 {
-		parts = append(parts, words.Count(len(in.Findings), "time"))
+		parts = append(parts, Count(len(in.Findings), "time"))
 	}
 	switch n := len(in.Counties); {
 	case n == 1:
 		parts = append(parts, cmp.Or(county.Local(in.Counties[0]), "1 county"))
 	case n > 1 && slices.ContainsFunc(in.Counties, func(code string) bool { return strings.HasSuffix(code, "000") }):
-		parts = append(parts, words.Count(n, "area")) // some are whole states
+		parts = append(parts, Count(n, "area")) // some are whole states
 	case n > 1:
-		parts = append(parts, words.Grouped(n)+" counties")
+		parts = append(parts, say.Grouped(n)+" counties")
 	}
 	if in.Cells > 0 {
 		parts = append(parts, cellsOf(in))
@@ -76,9 +76,9 @@ func extentOf(in *incident.Incident) string {
 
 func cellsOf(in *incident.Incident) string {
 	if len(in.Alerts) > 1 {
-		return "at least " + words.Count(in.Cells, "cell")
+		return "at least " + Count(in.Cells, "cell")
 	}
-	return words.Count(in.Cells, "cell")
+	return Count(in.Cells, "cell")
 }
 
 // bounds reads "Last good alert 20:58, first good one 21:40."
@@ -106,7 +106,7 @@ func firstWords(in *incident.Incident) string {
 }
 
 func followedBy(in *incident.Incident) string {
-	return strings.Join(mapped(in.Followed(), func(t incident.Tally) string { return t.Rule + " (" + words.Grouped(t.Findings) + ")" }), ", ")
+	return strings.Join(mapped(in.Followed(), func(t incident.Tally) string { return t.Rule + " (" + say.Grouped(t.Findings) + ")" }), ", ")
 }
 
 // rest is all that is said of an incident after its first sentence.

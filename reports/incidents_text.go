@@ -5,8 +5,8 @@ import (
 	"strings"
 	"time"
 
+	"auditor/internal/say"
 	"auditor/model"
-	"auditor/reports/internal/words"
 	"auditor/rules/incident"
 )
 
@@ -29,7 +29,7 @@ func (p *auditPage) incidents() {
 		p.line(append(incidentHead(in), plainly("  "+t.sentence(in)))...)
 	}
 	if rest := order[brief:]; len(rest) > 0 {
-		p.sentences("  ", 2, say("And %s: %s.", Count(len(rest), "more incident"), countedNames(mapped(rest, func(in incident.Incident) string { return in.Rule }))))
+		p.sentences("  ", 2, plainlyf("And %s: %s.", Count(len(rest), "more incident"), countedNames(mapped(rest, func(in incident.Incident) string { return in.Rule }))))
 	}
 }
 
@@ -44,7 +44,7 @@ func widestFirst(incidents []incident.Incident) []incident.Incident {
 }
 
 func incidentHead(in *incident.Incident) []phrase {
-	return []phrase{plainly("  "), severityInk[in.Severity].of(say("%-7s", in.Severity).text), inkFaint.of("  " + in.ID)}
+	return []phrase{plainly("  "), severityInk[in.Severity].of(plainlyf("%-7s", in.Severity).text), inkFaint.of("  " + in.ID)}
 }
 
 func (p *auditPage) incident(in *incident.Incident, t teller) {
@@ -68,7 +68,7 @@ func (p *auditPage) incident(in *incident.Incident, t teller) {
 		if p.OnlyNew {
 			where = " new"
 		}
-		head = append(head, inkFaint.of("  "+words.Grouped(fresh)+" of "+Count(len(in.Findings), "finding")+where))
+		head = append(head, inkFaint.of("  "+say.Grouped(fresh)+" of "+Count(len(in.Findings), "finding")+where))
 	}
 	p.line(head...)
 	if lead != "" {
@@ -105,7 +105,7 @@ func countedNames(all []string) string {
 	names := slices.Compact(slices.Sorted(slices.Values(all)))
 	for i, name := range names {
 		if counts[name] > 1 {
-			names[i] += " (" + words.Grouped(counts[name]) + ")"
+			names[i] += " (" + say.Grouped(counts[name]) + ")"
 		}
 	}
 	return strings.Join(names, ", ")

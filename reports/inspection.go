@@ -107,10 +107,10 @@ func (in *inspection) grid() *grid {
 		span, notes = span.Including(src.First).Including(src.Last), append(notes, src.Notes...)
 	}
 	if !span.From.IsZero() {
-		add("times", say("%s UTC, to the nearest %v", between(span), first.Resolution))
+		add("times", plainlyf("%s UTC, to the nearest %v", between(span), first.Resolution))
 	}
 	if in.rhythm > 0 {
-		add("rhythm", say("a line at least every %v", in.rhythm.Round(time.Second)))
+		add("rhythm", plainlyf("a line at least every %v", in.rhythm.Round(time.Second)))
 	}
 	for _, link := range append([]wea.Protocol{wea.ProtocolCAP}, wea.Links()...) {
 		var kinds []string

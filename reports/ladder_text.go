@@ -11,6 +11,7 @@ import (
 
 	"auditor/internal/county"
 	"auditor/internal/fate"
+	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
 	doc "auditor/reports/internal/document"
@@ -289,13 +290,13 @@ func (s *screen) reach(story *model.Story) {
 	}
 	for _, b := range story.Broadcasts {
 		for _, r := range b.Reach {
-			row := []phrase{plainly(b.Language.Name()), plainly(r.Radio.String()), plainly(words.Grouped(r.InArea))}
+			row := []phrase{plainly(b.Language.Name()), plainly(r.Radio.String()), plainly(say.Grouped(r.InArea))}
 			if !r.Observed {
 				g.add(append(row, inkFaint.of("not observed"))...)
 				continue
 			}
 			for _, n := range []int{r.Targeted, r.Confirmed, r.Failed, r.Restarted} {
-				row = append(row, plainly(words.Grouped(n)))
+				row = append(row, plainly(say.Grouped(n)))
 			}
 			g.add(append(row, after(r.HalfConfirmed), after(r.AllConfirmed))...)
 		}

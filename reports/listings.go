@@ -21,7 +21,7 @@ func Rules(w io.Writer, all []rules.Rule, t Terminal) error {
 			s.line(inkBold.of(rule.Group))
 		}
 		g := newGrid("llw")
-		g.add(say("%-*s", longest, rule.Name), severityInk[rule.Level].of(say("%-7s", rule.Level).text), plainly(rule.When))
+		g.add(plainlyf("%-*s", longest, rule.Name), severityInk[rule.Level].of(plainlyf("%-7s", rule.Level).text), plainly(rule.When))
 		s.table("  ", g)
 		if i == len(all)-1 || rule.Group != all[i+1].Group {
 			s.line()

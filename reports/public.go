@@ -5,10 +5,10 @@ import (
 	"strings"
 	"time"
 
+	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
 	doc "auditor/reports/internal/document"
-	"auditor/reports/internal/words"
 	"auditor/rules"
 	"auditor/store"
 )
@@ -75,7 +75,7 @@ func everyAlert(a *store.Audit) (string, doc.Tone) {
 	case publicOnly(a):
 		return "Not known: there is no evidence of a carrier to set the public record beside.", doc.Strong
 	case lost > 0:
-		text, tone = "No. Of "+judged+", "+words.Grouped(lost)+" did not arrive.", doc.Bad
+		text, tone = "No. Of "+judged+", "+say.Grouped(lost)+" did not arrive.", doc.Bad
 	case got > 0 && n[model.StatesUnknown] == 0:
 		text, tone = "Yes, as far as the record given goes: of "+judged+", none failed to arrive.", doc.Good
 	case n[model.StatesUnknown] > 0:
@@ -92,7 +92,7 @@ func everyAlert(a *store.Audit) (string, doc.Tone) {
 		{model.StatesUnknown, "that did not arrive"}, {model.ArrivalNotOwed, "expired or not live"},
 	} {
 		if n[other.arrival] > 0 {
-			rest = append(rest, words.Grouped(n[other.arrival])+" "+other.why)
+			rest = append(rest, say.Grouped(n[other.arrival])+" "+other.why)
 		}
 	}
 	if len(rest) > 0 {
@@ -117,7 +117,7 @@ func originDelay(a *store.Audit) string {
 		if d%time.Minute == 0 {
 			return "under " + Count(int(d/time.Minute), "minute")
 		}
-		return "under " + words.Grouped(int(d/time.Second)) + " s"
+		return "under " + say.Grouped(int(d/time.Second)) + " s"
 	}
 	median, worst := bounds[(len(bounds)-1)/2], bounds[len(bounds)-1]
 	if median == worst {

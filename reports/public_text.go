@@ -18,7 +18,7 @@ func (p *auditPage) public() {
 	p.sentences("  ", 3, toneInk[tone].of(answer+" "+originDelay(p.Audit)))
 	lost := issuedWith(p.Audit, model.NotArrived)
 	for _, m := range lost[:p.limit(len(lost), max(1, p.room.remarks))] {
-		p.sentences("  ", 1, say("%s  %s  %s: %s", m.ID, m.Sent.Format(toSecond), m.Type, m.Title))
+		p.sentences("  ", 1, plainlyf("%s  %s  %s: %s", m.ID, m.Sent.Format(toSecond), m.Type, m.Title))
 	}
 }
 
@@ -32,7 +32,7 @@ func (p *auditPage) publicOnly(w io.Writer, t Terminal) error {
 		p.issuedList()
 		p.hazards()
 	}
-	p.heading("Evidence", say("%s, %s", Count(len(p.Sources), "file"), Count(p.messages, "message")))
+	p.heading("Evidence", plainlyf("%s, %s", Count(len(p.Sources), "file"), Count(p.messages, "message")))
 	p.remarks()
 	if len(p.Findings) > 0 {
 		p.findings()
@@ -56,7 +56,7 @@ func (p *auditPage) issuedList() {
 	}
 	p.table("  ", g)
 	if listed < len(p.Issued) {
-		p.line(say("  And %s.", Count(len(p.Issued)-listed, "more message")))
+		p.line(plainlyf("  And %s.", Count(len(p.Issued)-listed, "more message")))
 	}
 }
 

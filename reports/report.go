@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/reports/internal/chart"
@@ -130,7 +131,7 @@ func (w *author) part(id, title string) {
 // capped gives the first of some things, and says how to get the rest.
 func capped[T any](w *author, things []T, most int, what, command string) []T {
 	if len(things) > most {
-		w.say("Only %s of the %s %s are listed. `%s` gives them all.", words.Grouped(most), words.Grouped(len(things)), what, command)
+		w.say("Only %s of the %s %s are listed. `%s` gives them all.", say.Grouped(most), say.Grouped(len(things)), what, command)
 	}
 	return things[:min(len(things), most)]
 }
@@ -208,9 +209,9 @@ func (w *author) limits() {
 	for _, stale := range w.StaleLinks {
 		note(true, "This run had no fresh evidence of "+stale.Link.Title()+"; the last is from "+w.when(stale.Last)+".")
 	}
-	note(len(w.Problems) > 0, "Input could not be read in "+words.Count(len(w.Problems), "place")+"; each is under Findings.")
-	note(w.Untimed > 0, "Left out for want of a time: "+words.Count(w.Untimed, "message")+".")
-	note(w.summary.inDoubt > 0, "The sources' clocks disagree, which puts the timing of "+words.Count(w.summary.inDoubt, "broadcast")+" in doubt.")
+	note(len(w.Problems) > 0, "Input could not be read in "+Count(len(w.Problems), "place")+"; each is under Findings.")
+	note(w.Untimed > 0, "Left out for want of a time: "+Count(w.Untimed, "message")+".")
+	note(w.summary.inDoubt > 0, "The sources' clocks disagree, which puts the timing of "+Count(w.summary.inDoubt, "broadcast")+" in doubt.")
 	note(w.CellsFile == "", "There was no cell inventory, so it was not checked whether every cell in an alert's area was targeted.")
 	note(true, "Phones decide for themselves whether they are inside an area. A carrier's records can show that cells and coordinates were right; "+
 		"they cannot prove compliance with 47 CFR 10.450.")
@@ -230,19 +231,19 @@ func (w *author) latencyTable() {
 	}
 	held := ""
 	if w.summary.held > 0 {
-		held = " So is the time in which the CBC had told the gateway to wait, which held " + words.Count(w.summary.held, "broadcast") + "."
+		held = " So is the time in which the CBC had told the gateway to wait, which held " + Count(w.summary.held, "broadcast") + "."
 	}
 	w.say("The budgets are the carrier's own; no regulation sets them. Monthly tests are left out.%s", held)
 	t := w.table(false, []float64{3.8, 1.2, 1.4, 1.8, 1.4, 1.4, 1.6}, "Step", "Count", "Median", "95th percentile", "Worst", "Budget", "Over budget")
 	for _, s := range w.summary.stages {
-		row := []doc.Text{doc.Say(s.title), doc.Say(words.Grouped(len(s.sorted))), doc.Quiet.In("not observed"), nil, nil, nil, nil}
+		row := []doc.Text{doc.Say(s.title), doc.Say(say.Grouped(len(s.sorted))), doc.Quiet.In("not observed"), nil, nil, nil, nil}
 		for i, q := range []float64{0.5, 0.95, 1} {
 			if len(s.sorted) > 0 {
 				row[2+i] = doc.Say(words.Lasting(s.quantile(q)))
 			}
 		}
 		if within, _ := slices.BinarySearch(s.sorted, s.budget+1); s.budget > 0 {
-			row[5], row[6] = doc.Say(words.Lasting(s.budget)), toneIf(within < len(s.sorted), doc.Warn).In(words.Grouped(len(s.sorted)-within))
+			row[5], row[6] = doc.Say(words.Lasting(s.budget)), toneIf(within < len(s.sorted), doc.Warn).In(say.Grouped(len(s.sorted)-within))
 		}
 		t.Add(row...)
 	}
@@ -312,7 +313,7 @@ func (w *author) provenance() {
 		if len(s.Notes) > 0 {
 			name = append(name, doc.Quiet.In("\n"+strings.Join(s.Notes, " "))...)
 		}
-		t.Add(name, doc.Say(words.Grouped(s.Messages)), doc.Say(s.SHA256))
+		t.Add(name, doc.Say(say.Grouped(s.Messages)), doc.Say(s.SHA256))
 	}
 	if w.CellsFile != "" {
 		t.Add(doc.Say(w.CellsFile), doc.Quiet.In("inventory"), doc.Say(w.CellsSHA256))

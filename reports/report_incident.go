@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/reports/internal/chart"
@@ -97,7 +98,7 @@ func (w *author) alerts(alerts []model.Alert) {
 func (w *author) alertList(alerts []model.Alert) {
 	if len(alerts) < len(w.Alerts) {
 		w.say("Only %s of the %s alerts are listed: those with findings, then the latest. `auditor report alert-log` lists them all.",
-			words.Grouped(len(alerts)), words.Grouped(len(w.Alerts)))
+			say.Grouped(len(alerts)), say.Grouped(len(w.Alerts)))
 	}
 	w.alertTable(alerts, true)
 }

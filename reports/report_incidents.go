@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"auditor/internal/county"
+	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
 	doc "auditor/reports/internal/document"
@@ -83,7 +84,7 @@ func (w *author) incidentTable(incidents []incident.Incident) {
 			name = w.incidentLink(in.ID)
 		}
 		t.Add(slices.Concat(doc.Text{name}, doc.Say("\n"), severityTones[in.Severity].In(string(in.Severity)), doc.Quiet.In(" "+in.Rule)), doc.Say(w.when(in.From)),
-			slices.Concat(doc.Say(w.teller.sentence(in)+" "), doc.Quiet.In(w.teller.bounds(in))), doc.Say(words.Grouped(len(in.Alerts))))
+			slices.Concat(doc.Say(w.teller.sentence(in)+" "), doc.Quiet.In(w.teller.bounds(in))), doc.Say(say.Grouped(len(in.Alerts))))
 	}
 }
 
@@ -113,7 +114,7 @@ func (w *author) incident(in *incident.Incident, mostRows int) {
 		}
 	}
 	if len(alerts) < len(in.Alerts) {
-		w.say("%s of its %s alerts are listed here. `auditor report incident --incident %s` is about all of them.", words.Grouped(len(alerts)), words.Grouped(len(in.Alerts)), in.ID)
+		w.say("%s of its %s alerts are listed here. `auditor report incident --incident %s` is about all of them.", say.Grouped(len(alerts)), say.Grouped(len(in.Alerts)), in.ID)
 	}
 	if len(alerts) > 0 {
 		w.alertTable(alerts, false)

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/reports/internal/chart"
@@ -128,7 +129,7 @@ func (w *author) findingCounts() {
 			if w.site != nil {
 				label.Href = address("findings", "q", name)
 			}
-			t.Add(doc.Text{label}, doc.Say(words.Grouped(counts[name][0])), doc.Say(words.Grouped(counts[name][1])))
+			t.Add(doc.Text{label}, doc.Say(say.Grouped(counts[name][0])), doc.Say(say.Grouped(counts[name][1])))
 		}
 	}
 	count("Rule", func(f *rules.Finding) []string { return []string{f.Rule} })
@@ -150,7 +151,7 @@ func (w *author) tests(history *store.Audit) {
 		if b := inLanguage(last, wea.English); b != nil && b.Latency.Total != nil {
 			fate = toneIf(*b.Latency.Total > model.Day, doc.Bad).In("sent " + words.Lasting(*b.Latency.Total) + " after its receipt; 24 hours are allowed")
 		}
-		days := words.Count(int(w.period().To.Sub(last.Received)/model.Day), "day")
+		days := Count(int(w.period().To.Sub(last.Received)/model.Day), "day")
 		w.Add(doc.Block{Paragraph: slices.Concat(doc.Say("The last monthly test, "+nameOf(last)+", came at "+w.when(last.Received)+", "+days+" before this report ends: "), fate, doc.Say("."))})
 	}
 	if len(w.LinkTests) == 0 {
@@ -160,7 +161,7 @@ func (w *author) tests(history *store.Audit) {
 	days := capped(w, w.LinkTests, 100, "days of link tests", `auditor query "select * from link_tests"`)
 	t := w.table(false, []float64{1.8, 4.6, 1.4, 2.2, 2.4}, "Whole day (UTC)", "Federal gateway", "Received", "Answer seen for", "Last")
 	for _, day := range days {
-		t.Add(doc.Say(day.Day.Format(time.DateOnly)), doc.Say(day.Gateway), doc.Say(words.Grouped(day.Received)),
-			toneIf(day.Answered < day.Received, doc.Warn).In(words.Grouped(day.Answered)), doc.Say(w.when(day.Last)))
+		t.Add(doc.Say(day.Day.Format(time.DateOnly)), doc.Say(day.Gateway), doc.Say(say.Grouped(day.Received)),
+			toneIf(day.Answered < day.Received, doc.Warn).In(say.Grouped(day.Answered)), doc.Say(w.when(day.Last)))
 	}
 }

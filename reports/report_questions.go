@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"auditor/internal/fate"
+	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
 	doc "auditor/reports/internal/document"
@@ -62,7 +63,7 @@ func were(n int) string {
 	if n == 1 {
 		return "1 was"
 	}
-	return words.Grouped(n) + " were"
+	return say.Grouped(n) + " were"
 }
 
 func (w *author) answerReceived() {
@@ -81,7 +82,7 @@ func (w *author) answerReceived() {
 	case n == 1:
 		sentences = append(sentences, "The carrier received 1 alert, at "+w.when(span.From)+".")
 	case n > 1:
-		sentences = append(sentences, "The carrier received "+words.Count(n, "alert")+", from "+w.between(span)+".")
+		sentences = append(sentences, "The carrier received "+Count(n, "alert")+", from "+w.between(span)+".")
 	case unreceived == 0:
 		sentences = append(sentences, "The evidence holds no alert.")
 	}
@@ -94,13 +95,13 @@ func (w *author) answerReceived() {
 		}
 	}
 	if n := answers[model.AnswerNotObserved]; n > 0 {
-		how = append(how, "the answer to "+words.Grouped(n)+" was not observed")
+		how = append(how, "the answer to "+say.Grouped(n)+" was not observed")
 	}
 	if len(how) > 0 {
 		sentences = append(sentences, "Of these, "+words.And(how)+".")
 	}
 	if unreceived > 0 {
-		sentences = append(sentences, "The evidence holds no receipt for "+words.Count(unreceived, "alert")+" that it shows going out.")
+		sentences = append(sentences, "The evidence holds no receipt for "+Count(unreceived, "alert")+" that it shows going out.")
 	}
 	w.say("%s The list of alerts gives the time of each.", strings.Join(sentences, " "))
 }
@@ -126,7 +127,7 @@ func (w *author) answerSent() {
 }
 
 // number has a tone only if it is not zero.
-func number(n int, tone doc.Tone) doc.Text { return toneIf(n > 0, tone).In(words.Grouped(n)) }
+func number(n int, tone doc.Tone) doc.Text { return toneIf(n > 0, tone).In(say.Grouped(n)) }
 
 // exceptions lists the broadcasts that an answer is not simply yes for. Those of which the same is said share a row.
 func (w *author) exceptions(items []item, timeHeading string, detail func(item) (when time.Time, why string)) {
@@ -162,7 +163,7 @@ func (w *author) exceptions(items []item, timeHeading string, detail func(item) 
 	for _, g := range groups {
 		name, when := w.alertLink(g.items[0].alert.ID, nameOf(g.items[0].alert)), w.when(g.span.From)
 		if len(g.items) > 1 {
-			name = doc.Span{Text: words.Count(len(g.items), "alert"), Link: "alerts"}
+			name = doc.Span{Text: Count(len(g.items), "alert"), Link: "alerts"}
 		}
 		if g.span.To.After(g.span.From) {
 			when = w.between(g.span)
@@ -175,14 +176,14 @@ func (w *author) answerRadios() {
 	var parts []string
 	for radio := wea.GSM; radio <= wea.NR; radio++ {
 		if n := len(w.broadcasts(func(it item) bool { return it.WentOut() && slices.Contains(it.Radios, radio) })); n > 0 {
-			parts = append(parts, words.Grouped(n)+" on "+radio.String())
+			parts = append(parts, say.Grouped(n)+" on "+radio.String())
 		}
 	}
 	if parts == nil {
 		w.say("The evidence shows no broadcast on any radio.")
 		return
 	}
-	w.say("Of the %s that went out, the evidence shows %s. It says nothing of a radio whose link it does not cover.", words.Count(w.summary.total().delivered, "broadcast"), words.And(parts))
+	w.say("Of the %s that went out, the evidence shows %s. It says nothing of a radio whose link it does not cover.", Count(w.summary.total().delivered, "broadcast"), words.And(parts))
 }
 
 func (w *author) answerAreas() {
@@ -192,7 +193,7 @@ func (w *author) answerAreas() {
 	fellShort := w.broadcasts(func(it item) bool { return w.summary.harmTo(it.alert, it.Broadcast) == short })
 	var sentences []string
 	if len(fellShort) > 0 {
-		sentences = append(sentences, "Not surely: "+words.Count(len(fellShort), "broadcast")+" may have missed cells.")
+		sentences = append(sentences, "Not surely: "+Count(len(fellShort), "broadcast")+" may have missed cells.")
 	}
 	switch {
 	case w.summary.total().delivered == 0:
@@ -200,9 +201,9 @@ func (w *author) answerAreas() {
 	case len(surveyed) == 0:
 		sentences = append(sentences, "The evidence cannot show that every cell was reached: that needs a cell inventory, and records of what was sent to the network.")
 	case len(fellShort) == 0:
-		sentences = append(sentences, "The cells of "+words.Count(len(surveyed), "broadcast")+" were checked against the inventory, and none was found to be left out on a radio that the evidence covers.")
+		sentences = append(sentences, "The cells of "+Count(len(surveyed), "broadcast")+" were checked against the inventory, and none was found to be left out on a radio that the evidence covers.")
 	default:
-		sentences = append(sentences, "The cells of "+words.Count(len(surveyed), "broadcast")+" were checked against the inventory.")
+		sentences = append(sentences, "The cells of "+Count(len(surveyed), "broadcast")+" were checked against the inventory.")
 	}
 	w.say("%s", strings.Join(sentences, " "))
 	why := map[half]string{}
@@ -235,9 +236,9 @@ func (w *author) answerStopped() {
 	}
 	switch withdrawn := slices.DeleteFunc(slices.Clone(w.Alerts), func(a model.Alert) bool { return a.Ended.IsZero() }); {
 	case parts != nil:
-		w.say("Of the %s that went out, %s.", words.Count(w.summary.total().delivered, "broadcast"), words.And(parts))
+		w.say("Of the %s that went out, %s.", Count(w.summary.total().delivered, "broadcast"), words.And(parts))
 	case len(withdrawn) > 0:
-		w.say("A cancel or update withdrew %s. No broadcast was seen to go out, so none was seen to stop.", words.Count(len(withdrawn), "alert"))
+		w.say("A cancel or update withdrew %s. No broadcast was seen to go out, so none was seen to stop.", Count(len(withdrawn), "alert"))
 	default:
 		w.say("No broadcast was seen to go out, so none was seen to stop.")
 	}

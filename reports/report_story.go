@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/reports/internal/chart"
@@ -22,7 +23,7 @@ func (w *author) stories(stories []model.Story) {
 	w.part("detail", "Each alert")
 	if len(stories) < len(w.Alerts) {
 		w.say("Only %d of the %s alerts are told in full: those with the gravest findings, then the latest. "+
-			"`auditor report incident --alert NUMBER` tells any other.", len(stories), words.Grouped(len(w.Alerts)))
+			"`auditor report incident --alert NUMBER` tells any other.", len(stories), say.Grouped(len(w.Alerts)))
 	}
 	findings := map[string][]rules.Finding{}
 	for _, f := range slices.Concat(w.Findings, w.Waived) {
@@ -145,19 +146,19 @@ func judged(j model.Judgement, seen doc.Text) doc.Text {
 
 func reachText(b *model.Broadcast) doc.Text {
 	return doc.Say(strings.Join(mapped(b.Reach, func(r model.Reach) string {
-		s := fmt.Sprintf("%s: %s in the area", r.Radio, words.Grouped(r.InArea))
+		s := fmt.Sprintf("%s: %s in the area", r.Radio, say.Grouped(r.InArea))
 		if !r.Observed {
 			return s + ", not observed"
 		}
-		s += fmt.Sprintf(", %s targeted, %s confirmed", words.Grouped(r.Targeted), words.Grouped(r.Confirmed))
+		s += fmt.Sprintf(", %s targeted, %s confirmed", say.Grouped(r.Targeted), say.Grouped(r.Confirmed))
 		if r.AllConfirmed != nil {
 			s += " within " + words.Lasting(*r.AllConfirmed)
 		}
 		if r.Failed > 0 {
-			s += ", " + words.Grouped(r.Failed) + " failed"
+			s += ", " + say.Grouped(r.Failed) + " failed"
 		}
 		if r.Restarted > 0 {
-			s += ", " + words.Grouped(r.Restarted) + " restarted"
+			s += ", " + say.Grouped(r.Restarted) + " restarted"
 		}
 		return s
 	}), "\n"))
@@ -252,7 +253,7 @@ func (w *author) ladder(s *model.Story) {
 		case step.Verdict != model.AsExpected:
 			rung.Remark = strings.ToUpper(string(step.Verdict)) + ": " + cmp.Or(step.Observed, step.Expected)
 		case len(step.Nodes) > 1:
-			rung.Remark += "; " + words.Count(len(step.Nodes), "node")
+			rung.Remark += "; " + Count(len(step.Nodes), "node")
 		}
 		l.Rungs = append(l.Rungs, rung)
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
 	doc "auditor/reports/internal/document"
@@ -27,7 +28,7 @@ func (w *author) opening() {
 	headline, tone := w.summary.headline(w.Audit)
 	w.Add(doc.Block{Lead: tone.In(headline)}, doc.Block{Tiles: w.tiles()})
 	w.incidentsInBrief()
-	sentences := []string{"The evidence shows " + words.Count(len(w.Alerts), "alert") + ", counting updates and monthly tests. A broadcast is one alert in one language."}
+	sentences := []string{"The evidence shows " + Count(len(w.Alerts), "alert") + ", counting updates and monthly tests. A broadcast is one alert in one language."}
 	if total := w.summary.stages[0]; len(total.sorted) > 0 {
 		sentences = append(sentences, "From its receipt, an alert typically took "+words.Lasting(total.quantile(0.5))+" to be sent to the network, and at worst "+
 			words.Lasting(total.quantile(1))+".")
@@ -39,22 +40,22 @@ func (w *author) opening() {
 }
 
 func (w *author) tiles() []doc.Tile {
-	tiles := []doc.Tile{{Value: words.Grouped(len(w.Alerts)), Label: "alerts"}}
+	tiles := []doc.Tile{{Value: say.Grouped(len(w.Alerts)), Label: "alerts"}}
 	for _, d := range w.summary.languages[:2] {
-		switch of := " of " + words.Grouped(d.all()); {
+		switch of := " of " + say.Grouped(d.all()); {
 		case d.all() == 0:
 		case d.notObserved < d.all():
-			tiles = append(tiles, doc.Tile{Value: words.Grouped(d.delivered) + of, Label: "seen to go out in " + d.name(), Tone: toneIf(d.notBroadcast+d.unconfirmed > 0, doc.Bad)})
+			tiles = append(tiles, doc.Tile{Value: say.Grouped(d.delivered) + of, Label: "seen to go out in " + d.name(), Tone: toneIf(d.notBroadcast+d.unconfirmed > 0, doc.Bad)})
 		case d.requested > 0:
-			tiles = append(tiles, doc.Tile{Value: words.Grouped(d.requested) + of, Label: "sent to the CBC in " + d.name()})
+			tiles = append(tiles, doc.Tile{Value: say.Grouped(d.requested) + of, Label: "sent to the CBC in " + d.name()})
 		default:
-			tiles = append(tiles, doc.Tile{Value: words.Grouped(d.all()), Label: "owed in " + d.name()})
+			tiles = append(tiles, doc.Tile{Value: say.Grouped(d.all()), Label: "owed in " + d.name()})
 		}
 	}
 	errors, warnings := w.summary.severities[wea.SeverityError], w.summary.severities[wea.SeverityWarning]
 	return append(tiles,
-		doc.Tile{Value: words.Grouped(len(w.Incidents)), Label: "incidents", Tone: toneIf(len(w.Incidents) > 0, cmp.Or(toneIf(errors > 0, doc.Bad), doc.Warn))},
-		doc.Tile{Value: words.Grouped(errors + warnings), Label: "errors and warnings"})
+		doc.Tile{Value: say.Grouped(len(w.Incidents)), Label: "incidents", Tone: toneIf(len(w.Incidents) > 0, cmp.Or(toneIf(errors > 0, doc.Bad), doc.Warn))},
+		doc.Tile{Value: say.Grouped(errors + warnings), Label: "errors and warnings"})
 }
 
 func (w *author) incidentsInBrief() {
@@ -86,46 +87,46 @@ func (w *author) incidentsInBrief() {
 		items = append(items, item)
 	}
 	if rest := len(w.Incidents) - len(items); rest > 0 {
-		items = append(items, doc.Quiet.In(fmt.Sprintf("And %s more, under Incidents.", words.Grouped(rest))))
+		items = append(items, doc.Quiet.In(fmt.Sprintf("And %s more, under Incidents.", say.Grouped(rest))))
 	}
 	w.Add(doc.Block{List: items})
 }
 
 func (w *author) verdict() string {
 	errors, warnings := w.summary.severities[wea.SeverityError], w.summary.severities[wea.SeverityWarning]
-	s := "The audit found " + words.Count(errors, "error") + " and " + words.Count(warnings, "warning")
+	s := "The audit found " + Count(errors, "error") + " and " + Count(warnings, "warning")
 	switch {
 	case errors+warnings == 0:
 		s = "The audit found no error and no warning in what the evidence covers"
 	case len(w.Incidents) > 0:
-		s += ", and " + words.Count(len(w.Incidents), "incident")
+		s += ", and " + Count(len(w.Incidents), "incident")
 	}
 	s += "."
 	if len(w.Waived) > 0 {
-		s += " The carrier's policy waives " + words.Count(len(w.Waived), "more finding") + ", listed under Findings."
+		s += " The carrier's policy waives " + Count(len(w.Waived), "more finding") + ", listed under Findings."
 	}
 	if w.OnlyNew {
-		s += " This report leaves out what earlier audits reported, including " + words.Count(w.Earlier, "finding") + "."
+		s += " This report leaves out what earlier audits reported, including " + Count(w.Earlier, "finding") + "."
 	}
 	return s
 }
 
 func (w *author) limitsInBrief() string {
 	var sentences []string
-	say := func(when bool, sentence string) {
+	note := func(when bool, sentence string) {
 		if when {
 			sentences = append(sentences, sentence)
 		}
 	}
 	holes := len(slices.DeleteFunc(slices.Clone(w.Coverage), func(c model.Coverage) bool { return !c.Hole }))
-	say(w.summary.total().notObserved > 0, "For "+words.Count(w.summary.total().notObserved, "broadcast")+" it cannot tell whether anything went on air.")
-	say(w.summary.total().unconfirmed > 0, "It lacks "+words.Count(w.summary.total().unconfirmed, "broadcast")+", but cannot rule out an innocent reason, such as another site.")
-	say(holes > 0, "It has "+words.Count(holes, "hole")+", in which nothing is judged missing.")
-	say(len(w.summary.unobserved) > 0, "It holds nothing of these links, which the carrier may not use: "+words.And(mapped(w.summary.unobserved, wea.Protocol.Title))+".")
-	say(len(w.StaleLinks) > 0, "This run had no fresh evidence of "+words.Count(len(w.StaleLinks), "link")+".")
-	say(len(w.Problems)+w.Untimed > 0, "Some input could not be read, or has no time.")
-	say(w.summary.inDoubt > 0, "Its clocks disagree.")
-	say(w.CellsFile == "", "With no cell inventory, it cannot show that every cell in an area was reached.")
+	note(w.summary.total().notObserved > 0, "For "+Count(w.summary.total().notObserved, "broadcast")+" it cannot tell whether anything went on air.")
+	note(w.summary.total().unconfirmed > 0, "It lacks "+Count(w.summary.total().unconfirmed, "broadcast")+", but cannot rule out an innocent reason, such as another site.")
+	note(holes > 0, "It has "+Count(holes, "hole")+", in which nothing is judged missing.")
+	note(len(w.summary.unobserved) > 0, "It holds nothing of these links, which the carrier may not use: "+words.And(mapped(w.summary.unobserved, wea.Protocol.Title))+".")
+	note(len(w.StaleLinks) > 0, "This run had no fresh evidence of "+Count(len(w.StaleLinks), "link")+".")
+	note(len(w.Problems)+w.Untimed > 0, "Some input could not be read, or has no time.")
+	note(w.summary.inDoubt > 0, "Its clocks disagree.")
+	note(w.CellsFile == "", "With no cell inventory, it cannot show that every cell in an area was reached.")
 	return cmp.Or(strings.Join(sentences, " "), "It covers every link, and has no hole.")
 }
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"auditor/reports/internal/words"
+	"auditor/internal/say"
 	"auditor/store"
 )
 
@@ -54,7 +54,7 @@ func RowsXLSX(w io.Writer, columns []store.Column, rows iter.Seq[[]store.Value])
 	}
 	for row, ok := next(); ok && b.err == nil; row, ok = next() {
 		if b.rows == excelize.TotalRows {
-			return fmt.Errorf("a sheet holds %s rows, and the result has more; write it as CSV or Parquet", words.Grouped(excelize.TotalRows-1))
+			return fmt.Errorf("a sheet holds %s rows, and the result has more; write it as CSV or Parquet", say.Grouped(excelize.TotalRows-1))
 		}
 		add(row)
 	}

@@ -22,7 +22,7 @@ func (p *auditPage) storeChanges() {
 		p.line(plainly("  " + withdrawal(&p.Withdrawn[i])))
 	}
 	if rest := p.Withdrawn[listed:]; len(rest) > 0 {
-		p.sentences("  ", 1, say("%s: %s", Count(len(rest), "finding"), countedNames(mapped(rest, func(f rules.Finding) string { return f.Rule }))))
+		p.sentences("  ", 1, plainlyf("%s: %s", Count(len(rest), "finding"), countedNames(mapped(rest, func(f rules.Finding) string { return f.Rule }))))
 	}
 	barred := barredOf(p.Removals)
 	if len(barred) == 0 {
@@ -30,7 +30,7 @@ func (p *auditPage) storeChanges() {
 	}
 	p.heading("Taken out of the store", plainly(Count(len(barred), "file")))
 	for _, r := range barred[len(barred)-p.limit(len(barred), 1):] {
-		p.sentences("  ", 1, say("%s, on %s UTC: %s", r.Source.Path, r.Time.Format(toSecond), r.Reason))
+		p.sentences("  ", 1, plainlyf("%s, on %s UTC: %s", r.Source.Path, r.Time.Format(toSecond), r.Reason))
 	}
 }
 

@@ -69,9 +69,9 @@ type phrase struct {
 	ink  ink
 }
 
-func say(format string, args ...any) phrase { return phrase{text: fmt.Sprintf(format, args...)} }
-func plainly(text string) phrase            { return phrase{text: text} }
-func (i ink) of(text string) phrase         { return phrase{text, i} }
+func plainlyf(format string, args ...any) phrase { return phrase{text: fmt.Sprintf(format, args...)} }
+func plainly(text string) phrase                 { return phrase{text: text} }
+func (i ink) of(text string) phrase              { return phrase{text, i} }
 
 // screen gathers lines of text.
 type screen struct {

@@ -4,7 +4,7 @@ import (
 	"io"
 	"strings"
 
-	"auditor/reports/internal/words"
+	"auditor/internal/say"
 	"auditor/store"
 )
 
@@ -28,12 +28,12 @@ func Verification(w io.Writer, dir string, checks []store.Check, t Terminal) err
 		} else if check.Condition == store.Intact || counts[check.Condition] > mostHarmless {
 			continue
 		}
-		s.line(tone.of(say("%-9s", check.Condition).text), plainly(strings.TrimSuffix(check.File+": "+check.Detail, ": ")))
+		s.line(tone.of(plainlyf("%-9s", check.Condition).text), plainly(strings.TrimSuffix(check.File+": "+check.Detail, ": ")))
 	}
 	var parts []string
 	for _, condition := range []store.Condition{store.Intact, store.Grown, store.Moved, store.Gone, store.Changed} {
 		if n := counts[condition]; n > 0 {
-			parts = append(parts, words.Grouped(n)+" "+string(condition))
+			parts = append(parts, say.Grouped(n)+" "+string(condition))
 		}
 	}
 	checked := Count(segments, "segment") + " and " + Count(sources, "source file")
@@ -44,6 +44,6 @@ func Verification(w io.Writer, dir string, checks []store.Check, t Terminal) err
 	if failed > 0 {
 		verdict = inkRed.of(Count(failed, "file") + " FAILED")
 	}
-	s.line(say("%s: checked %s: ", dir, checked), verdict)
+	s.line(plainlyf("%s: checked %s: ", dir, checked), verdict)
 	return s.flush(w)
 }

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
+	"auditor/internal/say"
 	"auditor/model/wea"
-	"auditor/reports/internal/words"
 	"auditor/rules"
 )
 
@@ -15,14 +15,14 @@ const (
 )
 
 // Count is a number and a noun that takes -s: "1 file", "1,200 files".
-func Count(n int, noun string) string { return words.Count(n, noun) }
+func Count(n int, noun string) string { return say.Count(n, noun) }
 
 // firstOf lists up to limit items, and counts the rest.
 func firstOf(items []string, limit int) string { return joinSome(items, ", ", limit) }
 
 func joinSome(items []string, separator string, limit int) string {
 	if len(items) > limit {
-		return fmt.Sprintf("%s and %s more", strings.Join(items[:limit], separator), words.Grouped(len(items)-limit))
+		return fmt.Sprintf("%s and %s more", strings.Join(items[:limit], separator), say.Grouped(len(items)-limit))
 	}
 	return strings.Join(items, separator)
 }

@@ -1,8 +1,9 @@
-// Package say puts things into the words of verdicts and findings.
+// Package say puts things into the words of verdicts, findings and reports.
 package say
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 	"time"
 
@@ -17,12 +18,21 @@ func Quote(text string, most int) string {
 	return fmt.Sprintf("%q", text)
 }
 
-// Count gives a number of things.
-func Count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
+// Grouped writes a number with commas.
+func Grouped(n int) string {
+	s := strconv.Itoa(n)
+	for at := len(s) - 3; at > 0 && s[at-1] != '-'; at -= 3 {
+		s = s[:at] + "," + s[at:]
 	}
-	return fmt.Sprintf("%d %ss", n, noun)
+	return s
+}
+
+// Count is a number and a noun that takes -s: "1 file", "1,200 files".
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return Grouped(n) + " " + noun
 }
 
 // Few lists the first few of some things.

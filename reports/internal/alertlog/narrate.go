@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"auditor/internal/fate"
+	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/reports/internal/words"
@@ -30,7 +31,7 @@ func (n narrator) between(span wea.Span) string {
 
 func sentenceList(items []string) string {
 	if len(items) > mostNamed {
-		items = append(items[:mostNamed:mostNamed], words.Grouped(len(items)-mostNamed)+" more")
+		items = append(items[:mostNamed:mostNamed], say.Grouped(len(items)-mostNamed)+" more")
 	}
 	return words.And(items)
 }
@@ -50,14 +51,14 @@ func naming(entries []*entry, format string, test func(*entry) bool) []string {
 	if len(found) == 0 {
 		return nil
 	}
-	return []string{fmt.Sprintf(format, words.Count(len(found), "message")) + ": " + sentenceList(found) + "."}
+	return []string{fmt.Sprintf(format, say.Count(len(found), "message")) + ": " + sentenceList(found) + "."}
 }
 
 func (n narrator) opening(entries []*entry) string {
 	var kinds []string
 	for _, kind := range [][2]string{{wea.TypeAlert, "alert"}, {wea.TypeUpdate, "update"}, {wea.TypeCancel, "cancel"}, {wea.TypeRMT, "monthly test"}} {
 		if count := len(numbers(entries, func(e *entry) bool { return e.Type == kind[0] })); count > 0 {
-			kinds = append(kinds, words.Count(count, kind[1]))
+			kinds = append(kinds, say.Count(count, kind[1]))
 		}
 	}
 	what := sentenceList(kinds)
@@ -94,7 +95,7 @@ func public(entries []*entry) []string {
 	if all == 0 {
 		return nil
 	}
-	return []string{"Of " + words.Count(all, "broadcast") + " to the public, each one alert in one language: " + words.Fates(counts) + "."}
+	return []string{"Of " + say.Count(all, "broadcast") + " to the public, each one alert in one language: " + words.Fates(counts) + "."}
 }
 
 func (n narrator) summary(entries []*entry) []string {
@@ -107,7 +108,7 @@ func (n narrator) summary(entries []*entry) []string {
 	case sent == len(entries):
 		sentences = append(sentences, "The gateway retransmitted all of them.")
 	default:
-		sentences = append(sentences, fmt.Sprintf("The gateway retransmitted %s of the %s.", words.Grouped(sent), words.Grouped(len(entries))))
+		sentences = append(sentences, fmt.Sprintf("The gateway retransmitted %s of the %s.", say.Grouped(sent), say.Grouped(len(entries))))
 	}
 	sentences = slices.Concat(sentences,
 		naming(entries, "It retransmitted %s in English but not in Spanish", only(wea.English, wea.Spanish)),
@@ -205,13 +206,13 @@ func (n narrator) leftOut() (sentences []string) {
 	}
 	if len(unreceived) > 0 {
 		sentences = append(sentences, fmt.Sprintf("There is no row for %s seen going out with no receipt in the evidence: %s.",
-			words.Count(len(unreceived), "alert"), sentenceList(unreceived)))
+			say.Count(len(unreceived), "alert"), sentenceList(unreceived)))
 	}
 	if len(places) > 0 {
 		sentences = append(sentences, "Input could not be read at "+sentenceList(places)+".")
 	}
 	if n.Untimed > 0 {
-		sentences = append(sentences, "Left out for want of a time: "+words.Count(n.Untimed, "message")+".")
+		sentences = append(sentences, "Left out for want of a time: "+say.Count(n.Untimed, "message")+".")
 	}
 	return append(sentences, n.assumptions()...)
 }

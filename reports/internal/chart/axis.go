@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"auditor/reports/internal/words"
+	"auditor/internal/say"
 )
 
 // axis is a range with its ticks. One with no ticks is not drawn.
@@ -123,7 +123,7 @@ func number(v float64) string {
 	}
 	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'g', 12, 64), 64)
 	if v == math.Trunc(v) {
-		return words.Grouped(int(v))
+		return say.Grouped(int(v))
 	}
 	return strconv.FormatFloat(v, 'f', -1, 64)
 }

@@ -12,9 +12,9 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"auditor/internal/county"
+	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
-	"auditor/reports/internal/words"
 	"auditor/store"
 )
 
@@ -118,26 +118,26 @@ func countCounties(n int) string {
 	if n == 1 {
 		return "1 county"
 	}
-	return words.Grouped(n) + " counties"
+	return say.Grouped(n) + " counties"
 }
 
 func (m countyMap) figure() *Figure {
 	f := &Figure{Title: "Alerts and findings by county"}
 	var left string
 	if m.unplaced > 0 {
-		left = fmt.Sprintf(" Not shown, as nationwide or with no county: %s.", words.Count(m.unplaced, "alert"))
+		left = fmt.Sprintf(" Not shown, as nationwide or with no county: %s.", say.Count(m.unplaced, "alert"))
 	}
 	if m.placed == 0 {
 		return f.empty("The evidence holds no alert for a county in this time." + left)
 	}
 	most := m.tallies[m.codes[0]].alerts
 	f.Summary = fmt.Sprintf("%s in %s; the most for one is %s, in %s.%s",
-		words.Count(m.placed, "alert"), countCounties(len(m.codes)), words.Grouped(most), county.Name(m.codes[0]), left)
+		say.Count(m.placed, "alert"), countCounties(len(m.codes)), say.Grouped(most), county.Name(m.codes[0]), left)
 	for shade, colour := range blues {
 		from, to := shade*m.band+1, min(most, (shade+1)*m.band)
-		label := words.Count(to, "alert")
+		label := say.Count(to, "alert")
 		if from < to {
-			label = words.Grouped(from) + " to " + label
+			label = say.Grouped(from) + " to " + label
 		}
 		f.keyIf(len(m.shaded(shade)) > 0, label, mark{shape: block, colour: colour})
 	}

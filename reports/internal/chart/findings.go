@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"auditor/internal/say"
 	"auditor/model/wea"
-	"auditor/reports/internal/words"
 	"auditor/rules"
 	"auditor/store"
 )
@@ -22,19 +22,19 @@ func Findings(a *store.Audit) *Figure {
 	var counts []string
 	for _, severity := range severities {
 		findings := slices.DeleteFunc(slices.Clone(a.Findings), func(f rules.Finding) bool { return f.Severity != severity })
-		if counts = append(counts, words.Count(len(findings), string(severity))); len(findings) > 0 {
+		if counts = append(counts, say.Count(len(findings), string(severity))); len(findings) > 0 {
 			rows = append(rows, ruleBars(findings, severityMarks[severity])...)
 			f.legend = append(f.legend, key{severityNames[severity], severityMarks[severity]})
 		}
 	}
-	f.Summary = fmt.Sprintf("%s, %s and %s in an audit of %s.", counts[0], counts[1], counts[2], words.Count(len(a.Alerts), "alert"))
+	f.Summary = fmt.Sprintf("%s, %s and %s in an audit of %s.", counts[0], counts[1], counts[2], say.Count(len(a.Alerts), "alert"))
 	if len(a.Waived) > 0 {
 		waived := mark{shape: square, colour: muted, hollow: true}
 		rows, f.legend = append(rows, ruleBars(a.Waived, waived)...), append(f.legend, key{"Waived", waived})
-		f.Summary += " Waivers excuse " + words.Grouped(len(a.Waived)) + " more."
+		f.Summary += " Waivers excuse " + say.Grouped(len(a.Waived)) + " more."
 	}
 	if len(rows) == 0 {
-		return f.empty("No findings in an audit of " + words.Count(len(a.Alerts), "alert") + ".")
+		return f.empty("No findings in an audit of " + say.Count(len(a.Alerts), "alert") + ".")
 	}
 	f.note = "A finding is counted once for an alert and language, however many nodes show it."
 	return f.bars(rows, "Rule", "Findings (count)", 1, 5)
@@ -53,10 +53,10 @@ func ruleBars(findings []rules.Finding, m mark) (rows []bar) {
 		total, parts := 0, []string(nil)
 		for _, language := range slices.Sorted(maps.Keys(byLanguage)) {
 			if total += byLanguage[language]; language != "" {
-				parts = append(parts, words.Grouped(byLanguage[language])+" "+language.Name())
+				parts = append(parts, say.Grouped(byLanguage[language])+" "+language.Name())
 			}
 		}
-		caption := words.Grouped(total)
+		caption := say.Grouped(total)
 		if len(byLanguage) == 1 && len(parts) == 1 {
 			caption = strings.Replace(parts[0], " ", " in ", 1)
 		} else if len(parts) > 0 {

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"auditor/internal/fate"
+	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/reports/internal/words"
@@ -130,7 +131,7 @@ func latencySummary(total stage) string {
 		return "From receipt to first write, the one broadcast measured took " + words.Lasting(all.sure[0]) + "."
 	}
 	return fmt.Sprintf("From receipt to first write, the median of %s was %s and the slowest took %s.",
-		words.Count(len(all.sure), "broadcast"), words.Lasting(all.median()), words.Lasting(slices.Max(all.sure)))
+		say.Count(len(all.sure), "broadcast"), words.Lasting(all.median()), words.Lasting(slices.Max(all.sure)))
 }
 
 func tableRow(c draw.Canvas, y vg.Length, cells ...string) {
@@ -151,7 +152,7 @@ func (s stage) draw(c draw.Canvas, in frame, row float64) {
 		y := middle - 4 + 10*vg.Length(len(s.strips)-1) - 20*vg.Length(i)
 		write(c, flushRight(style(9, ink)), vg.Point{X: in.Min.X - 6, Y: y}, strip.language.Name())
 		strip.draw(in, y)
-		if count := words.Grouped(len(strip.sure) + len(strip.inDoubt)); len(strip.sure) == 0 {
+		if count := say.Grouped(len(strip.sure) + len(strip.inDoubt)); len(strip.sure) == 0 {
 			tableRow(c, y, count, "–", "–")
 		} else {
 			tableRow(c, y, count, words.Lasting(strip.median()), words.Lasting(slices.Max(strip.sure)))

@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"auditor/internal/county"
+	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/reports/internal/words"
@@ -150,15 +151,15 @@ func Map(s model.Story, language wea.Language) *Figure {
 	for _, kind := range cellKinds {
 		n := len(a.cells[kind.state])
 		total += n
-		f.keyIf(n > 0, kind.label+": "+words.Grouped(n), kind.mark)
+		f.keyIf(n > 0, kind.label+": "+say.Grouped(n), kind.mark)
 	}
-	f.keyIf(len(a.restarted) > 0, "Restarted: "+words.Grouped(len(a.restarted)), restartedMark)
+	f.keyIf(len(a.restarted) > 0, "Restarted: "+say.Grouped(len(a.restarted)), restartedMark)
 	switch {
 	case total > 0:
-		f.Summary = fmt.Sprintf("%s Of %s in the area or targeted, %s confirmed and %s failed.", area, words.Count(total, "cell"),
-			words.Grouped(len(a.cells[model.CellConfirmed])), words.Grouped(len(a.cells[model.CellFailed])))
+		f.Summary = fmt.Sprintf("%s Of %s in the area or targeted, %s confirmed and %s failed.", area, say.Count(total, "cell"),
+			say.Grouped(len(a.cells[model.CellConfirmed])), say.Grouped(len(a.cells[model.CellFailed])))
 		if len(a.cells[model.CellConfirmed])+len(a.cells[model.CellFailed]) == 0 {
-			f.Summary = fmt.Sprintf("%s The evidence has no answer from the %s in the area or targeted.", area, words.Count(total, "cell"))
+			f.Summary = fmt.Sprintf("%s The evidence has no answer from the %s in the area or targeted.", area, say.Count(total, "cell"))
 		}
 		if f.note = "The cells of one mast are set in a ring around it."; total > few {
 			f.note = "Cells that share a place are drawn as one, with the worst outcome on top."

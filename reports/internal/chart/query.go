@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"auditor/reports/internal/words"
+	"auditor/internal/say"
 	"auditor/store"
 )
 
@@ -158,7 +158,7 @@ func joinedValues(row []store.Value, columns []column) []string {
 // Query draws the first column against the numbers in the others: bars for text, a line for times or for numbers
 // that rise, else a scatter. Further columns of text split the series. An empty title is made from the columns.
 func Query(title string, result *store.Result) (*Figure, error) {
-	f := &Figure{Summary: words.Count(len(result.Rows), "row") + "."}
+	f := &Figure{Summary: say.Count(len(result.Rows), "row") + "."}
 	name := func(fallback string) *Figure {
 		f.Title = cmp.Or(title, fallback)
 		return f
@@ -183,13 +183,13 @@ func Query(title string, result *store.Result) (*Figure, error) {
 	name(valueLabel(ys, "Values") + " by " + x.label)
 	all, skipped := seriesOf(result.Rows, x, ys, splits)
 	if skipped > 0 {
-		f.Summary += " Left out for being NULL or not finite: " + words.Count(skipped, "value") + "."
+		f.Summary += " Left out for being NULL or not finite: " + say.Count(skipped, "value") + "."
 	}
 	switch {
 	case len(all) == 0:
 		return f.empty(f.Summary), nil
 	case x.kind > textual && len(all) > len(seriesMarks):
-		return nil, errors.New("the query gives " + words.Grouped(len(all)) + " series, and a plot can tell " + words.Grouped(len(seriesMarks)) +
+		return nil, errors.New("the query gives " + say.Grouped(len(all)) + " series, and a plot can tell " + say.Grouped(len(seriesMarks)) +
 			" apart: each column of numbers is a series for each value of the columns of text, so select fewer")
 	case x.kind > textual:
 		return f.xy(all, x, valueLabel(ys, ownUnits)), nil
@@ -304,7 +304,7 @@ func (f *Figure) histogram(rows [][]store.Value, x column) *Figure {
 	for _, v := range values {
 		counts[int((v-low)/width)]++
 	}
-	f.Summary = fmt.Sprintf("%s, in bins of %s.", words.Count(len(values), "value"), number(width))
+	f.Summary = fmt.Sprintf("%s, in bins of %s.", say.Count(len(values), "value"), number(width))
 	if x.kind == temporal {
 		f.Summary = strings.TrimSuffix(f.Summary, ".") + " seconds."
 	}

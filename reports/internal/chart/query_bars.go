@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"auditor/reports/internal/words"
+	"auditor/internal/say"
 	"auditor/store"
 )
 
@@ -22,7 +22,7 @@ func (f *Figure) queryBars(rows []bar, rowLabel, valueLabel string) *Figure {
 		return f.empty("The query gave no finite value.")
 	}
 	if len(rows) > mostBars {
-		f.note = "Only the first " + words.Grouped(mostBars) + " of " + words.Count(len(rows), "bar") + " are drawn. ORDER BY and LIMIT choose others."
+		f.note = "Only the first " + say.Grouped(mostBars) + " of " + say.Count(len(rows), "bar") + " are drawn. ORDER BY and LIMIT choose others."
 		rows = rows[:mostBars]
 	}
 	values := make([]float64, len(rows))

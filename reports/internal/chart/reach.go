@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
-	"auditor/reports/internal/words"
 )
 
 // curve is the cells of one broadcast, or of all in a language.
@@ -80,7 +80,7 @@ func Reach(stories []model.Story) *Figure {
 	var low, high float64
 	for _, c := range curves {
 		cells, confirmed = cells+c.cells, confirmed+len(c.confirmed)
-		f.legend = append(f.legend, key{fmt.Sprintf("%s: %s of %s", c.name, words.Grouped(len(c.confirmed)), words.Grouped(c.cells)), c.mark})
+		f.legend = append(f.legend, key{fmt.Sprintf("%s: %s of %s", c.name, say.Grouped(len(c.confirmed)), say.Grouped(c.cells)), c.mark})
 		if len(c.confirmed) > 0 {
 			low, high = min(low, c.confirmed[0]), max(high, c.confirmed[len(c.confirmed)-1])
 		}
@@ -89,7 +89,7 @@ func Reach(stories []model.Story) *Figure {
 		return f.empty("The evidence holds no confirmation from any cell. That does not show that nothing was broadcast: not every network reports back for each cell.")
 	}
 	f.Summary = fmt.Sprintf("%s: the evidence confirms %s of %s, counting each cell once for each broadcast.",
-		words.Count(len(stories), "alert"), words.Grouped(confirmed), words.Count(cells, "cell"))
+		say.Count(len(stories), "alert"), say.Grouped(confirmed), say.Count(cells, "cell"))
 	f.note += "The share is of the cells in the area or targeted, less those not observed. A cell with no confirmation may still have broadcast."
 	x := delayAxis("Time since the alert's receipt", low, max(high*1.1, 1), 60)
 	return f.finish(260, func(c draw.Canvas) {

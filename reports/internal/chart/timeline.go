@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"auditor/internal/fate"
+	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/reports/internal/words"
@@ -86,9 +87,9 @@ func fates(alerts []model.Alert) string {
 		}
 	}
 	if len(counts) == 0 {
-		return words.Count(len(alerts), "alert") + ", with no broadcast owed."
+		return say.Count(len(alerts), "alert") + ", with no broadcast owed."
 	}
-	return words.Count(len(alerts), "alert") + ", counted in each language: " + words.Fates(counts) + "."
+	return say.Count(len(alerts), "alert") + ", counted in each language: " + words.Fates(counts) + "."
 }
 
 // languagesOf is English and Spanish, and then any other that the alerts have.
@@ -115,7 +116,7 @@ func were(n int) string {
 	if n == 1 {
 		return "1 was"
 	}
-	return words.Grouped(n) + " were"
+	return say.Grouped(n) + " were"
 }
 
 func (f *Figure) keyIf(used bool, label string, m mark) {

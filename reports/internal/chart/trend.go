@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"auditor/internal/fate"
+	"auditor/internal/say"
 	"auditor/model"
 	"auditor/model/wea"
-	"auditor/reports/internal/words"
 	"auditor/store"
 )
 
@@ -84,8 +84,8 @@ func Trend(a *store.Audit) *Figure {
 		all.add(&a.Alerts[i])
 	}
 	f.Title += " by " + unit
-	f.Summary = fmt.Sprintf("%s, %s with Spanish owed: %s broadcast in Spanish, %s not, %s unconfirmed, and %s not observed.", words.Count(all.alerts, "alert"),
-		words.Grouped(all.withSpanish), were(all.delivered), were(all.notBroadcast), were(all.unconfirmed), were(all.unseen))
+	f.Summary = fmt.Sprintf("%s, %s with Spanish owed: %s broadcast in Spanish, %s not, %s unconfirmed, and %s not observed.", say.Count(all.alerts, "alert"),
+		say.Grouped(all.withSpanish), were(all.delivered), were(all.notBroadcast), were(all.unconfirmed), were(all.unseen))
 	f.note = "The rate leaves out what was not observed, and counts what is unconfirmed as not delivered. A " + unit + " with no point had no Spanish broadcast to judge."
 	rate, rest := mark{shape: square, colour: orange, dashes: []vg.Length{}}, mark{shape: block, colour: blue}
 	f.legend = []key{{"Spanish delivery rate", rate}, {"Alerts with Spanish owed", mark{shape: block, colour: orange}}, {"Other alerts", rest}}
@@ -126,7 +126,7 @@ func drawRate(in frame, periods []period, m mark) {
 				if 2*p.delivered < judged {
 					beside.Y = 11
 				}
-				write(in.Canvas, centred(style(9, ink)), at.Add(beside), words.Grouped(p.delivered)+" of "+words.Grouped(judged))
+				write(in.Canvas, centred(style(9, ink)), at.Add(beside), say.Grouped(p.delivered)+" of "+say.Grouped(judged))
 			}
 		} else {
 			m.line(in.Canvas, 1.5, run...)
