@@ -8,6 +8,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"auditor/reports"
+	"auditor/store"
 )
 
 func alertLogCommand() *cli.Command {
@@ -42,11 +43,7 @@ func runAlertLog(c *cli.Context) error {
 	if c.IsSet("sender") && sender == "" {
 		return usage(c, "--sender is empty; leave it out for the log of every agency")
 	}
-	return withEvidence(c, c.Args().Slice(), func(e *evidence) error {
-		a, err := e.audit(c.Context)
-		if err != nil {
-			return err
-		}
+	return withAudit(c, func(e *evidence, a *store.Audit) error {
 		log, err := reports.ReadAlertLog(c.Context, e.store, a, sender, zone)
 		if err != nil {
 			return err

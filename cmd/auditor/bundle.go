@@ -36,21 +36,12 @@ func bundleCommand() *cli.Command {
 }
 
 func runBundle(c *cli.Context) error {
-	_, zone, err := reportWriter(c, "zip")
-	if err != nil {
+	if _, err := outFormat(c, "zip"); err != nil {
 		return err
 	}
-	filing, err := readFiling(c)
-	if err != nil {
-		return err
-	}
-	return withAudit(c, func(e *evidence, a *store.Audit) error {
+	return withIncidentReport(c, func(e *evidence, a *store.Audit, report reports.Report) error {
 		if len(a.Alerts)+len(a.Findings) == 0 {
 			return errors.New("there is nothing to prove: the evidence has no alert and no finding in the span asked for")
-		}
-		report, err := e.incidentReport(c.Context, a, filing, zone)
-		if err != nil {
-			return err
 		}
 		b, err := e.leastBundle(c.Context, a, subjectOf(a, c.IsSet("alert") || c.IsSet("incident")))
 		if err != nil {

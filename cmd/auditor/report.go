@@ -51,19 +51,21 @@ func reportCommand() *cli.Command {
 	}
 }
 
-// reportWriter settles where and how a report is written, before any evidence is read.
-func reportWriter(c *cli.Context, formats ...string) (write func(reports.Report) error, zone *time.Location, err error) {
-	format, err := outFormat(c, formats...)
-	if err == nil {
-		zone, err = readZone(c)
-	}
-	return func(r reports.Report) error {
-		return toFile(c.String("out"), func(w io.Writer) error { return r.Write(w, format) })
-	}, zone, err
+func writeReport(c *cli.Context, r reports.Report, format string) error {
+	return toFile(c.String("out"), func(w io.Writer) error { return r.Write(w, format) })
 }
 
 func runIncident(c *cli.Context) error {
-	write, zone, err := reportWriter(c, "html", "pdf")
+	format, err := outFormat(c, "html", "pdf")
+	if err != nil {
+		return err
+	}
+	return withIncidentReport(c, func(_ *evidence, _ *store.Audit, report reports.Report) error { return writeReport(c, report, format) })
+}
+
+// withIncidentReport gives the report on what was asked for. A bad zone or filing is told before any evidence is read.
+func withIncidentReport(c *cli.Context, use func(*evidence, *store.Audit, reports.Report) error) error {
+	zone, err := readZone(c)
 	if err != nil {
 		return err
 	}
@@ -76,7 +78,7 @@ func runIncident(c *cli.Context) error {
 		if err != nil {
 			return err
 		}
-		return write(report)
+		return use(e, a, report)
 	})
 }
 
@@ -119,7 +121,11 @@ func readFiling(c *cli.Context) (*reports.Filing, error) {
 }
 
 func runNightly(c *cli.Context) error {
-	write, zone, err := reportWriter(c, "html", "md")
+	format, err := outFormat(c, "html", "md")
+	if err != nil {
+		return err
+	}
+	zone, err := readZone(c)
 	if err != nil {
 		return err
 	}
@@ -135,7 +141,7 @@ func runNightly(c *cli.Context) error {
 		if err != nil {
 			return err
 		}
-		return write(reports.Nightly(a, history, zone))
+		return writeReport(c, reports.Nightly(a, history, zone), format)
 	})
 }
 

@@ -15,6 +15,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"auditor/reports"
+	"auditor/store"
 )
 
 func serveCommand() *cli.Command {
@@ -45,11 +46,7 @@ func runServe(c *cli.Context) error {
 		return fmt.Errorf("cannot listen on port %d: %w", c.Uint("port"), errors.Unwrap(err))
 	}
 	defer listener.Close()
-	return withEvidence(c, c.Args().Slice(), func(e *evidence) error {
-		a, err := e.audit(c.Context)
-		if err != nil {
-			return err
-		}
+	return withAudit(c, func(e *evidence, a *store.Audit) error {
 		if len(session.Files) > 0 { // a file that cannot be read is told now, and not at every query
 			if _, err := e.query(c.Context, []string{"SELECT 1"}, session); err != nil {
 				return err
