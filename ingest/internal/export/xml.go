@@ -25,7 +25,6 @@ type tree struct {
 
 type element struct {
 	name, label string
-	line        uint32
 	cells       int // in the row before it began
 	text        []byte
 }
@@ -162,7 +161,7 @@ func (t *tree) tag(n uint32, tag []byte) {
 	case len(t.open) >= maxDepth:
 		return
 	}
-	e := element{name: name, line: n, cells: len(t.row.Cells)}
+	e := element{name: name, cells: len(t.row.Cells)}
 	if depth := len(t.open); depth > 0 && t.open[depth-1].name != t.record {
 		e.label = t.open[depth-1].label
 	}

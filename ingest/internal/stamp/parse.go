@@ -19,7 +19,6 @@ const (
 	formEpoch                    // 1801627506.123
 	formClock                    // 04:05:06
 	formGiven                    // the policy's
-	forms
 )
 
 // An order is a way to read three numbers as a date.
