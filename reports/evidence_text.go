@@ -63,7 +63,7 @@ func staleLink(stale store.StaleLink) string {
 }
 
 func untimed(n int) string {
-	return fmt.Sprintf("Not audited, for want of a time: %s. `auditor decode` shows what they hold.", Count(n, "message"))
+	return fmt.Sprintf("Not audited, for want of a time: %s. `auditor decode` shows what %s.", Count(n, "message"), agreeing(n, "it holds", "they hold"))
 }
 
 // link adds a link's spans and holes. Many spans are given as one.

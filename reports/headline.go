@@ -32,7 +32,7 @@ func (s *summary) ofReceived(a *store.Audit) (string, doc.Tone) {
 	}
 	text, tone := s.delivered(all)
 	if s.unasked > 0 {
-		text, tone = text+" Nobody had asked for "+say.Grouped(s.unasked)+" of them.", doc.Bad
+		text, tone = text+" Nobody had asked for "+agreeing(all.all(), "it", say.Grouped(s.unasked)+" of them")+".", doc.Bad
 	}
 	return text, tone
 }
@@ -70,7 +70,7 @@ func (s *summary) delivered(all delivery) (string, doc.Tone) {
 	case all.requested > 0:
 		return of(min(all.requested, n)) + " went to the CBC; what went on air was not observed.", doc.Strong
 	default:
-		return Count(n, "broadcast") + " fell due; what became of them was not observed.", doc.Strong
+		return Count(n, "broadcast") + " fell due; what became of " + agreeing(n, "it", "them") + " was not observed.", doc.Strong
 	}
 	clauses := []string{lead}
 	add := func(n int, what string, then doc.Tone) {

@@ -209,7 +209,7 @@ func (w *author) limits() {
 	for _, stale := range w.StaleLinks {
 		note(true, "This run had no fresh evidence of "+stale.Link.Title()+"; the last is from "+w.when(stale.Last)+".")
 	}
-	note(len(w.Problems) > 0, "Input could not be read in "+Count(len(w.Problems), "place")+"; each is under Findings.")
+	note(len(w.Problems) > 0, "Input could not be read in "+Count(len(w.Problems), "place")+"; "+agreeing(len(w.Problems), "it", "each")+" is under Findings.")
 	note(w.Untimed > 0, "Left out for want of a time: "+Count(w.Untimed, "message")+".")
 	note(w.summary.inDoubt > 0, "The sources' clocks disagree, which puts the timing of "+Count(w.summary.inDoubt, "broadcast")+" in doubt.")
 	note(w.CellsFile == "", "There was no cell inventory, so it was not checked whether every cell in an alert's area was targeted.")

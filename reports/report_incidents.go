@@ -114,7 +114,8 @@ func (w *author) incident(in *incident.Incident, mostRows int) {
 		}
 	}
 	if len(alerts) < len(in.Alerts) {
-		w.say("%s of its %s alerts are listed here. `auditor report incident --incident %s` is about all of them.", say.Grouped(len(alerts)), say.Grouped(len(in.Alerts)), in.ID)
+		w.say("%s of its %s %s listed here. `auditor report incident --incident %s` is about the whole incident.",
+			say.Grouped(len(alerts)), Count(len(in.Alerts), "alert"), agreeing(len(alerts), "is", "are"), in.ID)
 	}
 	if len(alerts) > 0 {
 		w.alertTable(alerts, false)

@@ -59,12 +59,7 @@ func (w *author) questions() {
 }
 
 // were reads "1 was" or "3 were".
-func were(n int) string {
-	if n == 1 {
-		return "1 was"
-	}
-	return say.Grouped(n) + " were"
-}
+func were(n int) string { return say.Grouped(n) + agreeing(n, " was", " were") }
 
 func (w *author) answerReceived() {
 	var span wea.Span
@@ -78,11 +73,12 @@ func (w *author) answerReceived() {
 		}
 	}
 	var sentences, how []string
-	switch n := len(w.Alerts) - unreceived; {
-	case n == 1:
+	received := len(w.Alerts) - unreceived
+	switch {
+	case received == 1:
 		sentences = append(sentences, "The carrier received 1 alert, at "+w.when(span.From)+".")
-	case n > 1:
-		sentences = append(sentences, "The carrier received "+Count(n, "alert")+", from "+w.between(span)+".")
+	case received > 1:
+		sentences = append(sentences, "The carrier received "+Count(received, "alert")+", from "+w.between(span)+".")
 	case unreceived == 0:
 		sentences = append(sentences, "The evidence holds no alert.")
 	}
@@ -91,19 +87,19 @@ func (w *author) answerReceived() {
 		words string
 	}{{model.Accepted, "accepted"}, {model.Rejected, "rejected"}, {model.Unanswered, "left unanswered"}} {
 		if answers[answer.Answer] > 0 {
-			how = append(how, were(answers[answer.Answer])+" "+answer.words)
+			how = append(how, agreeing(received, "It was", were(answers[answer.Answer]))+" "+answer.words)
 		}
 	}
 	if n := answers[model.AnswerNotObserved]; n > 0 {
-		how = append(how, "the answer to "+say.Grouped(n)+" was not observed")
+		how = append(how, agreeing(received, "The answer to it", "the answer to "+say.Grouped(n))+" was not observed")
 	}
 	if len(how) > 0 {
-		sentences = append(sentences, "Of these, "+words.And(how)+".")
+		sentences = append(sentences, agreeing(received, "", "Of these, ")+words.And(how)+".")
 	}
 	if unreceived > 0 {
 		sentences = append(sentences, "The evidence holds no receipt for "+Count(unreceived, "alert")+" that it shows going out.")
 	}
-	w.say("%s The list of alerts gives the time of each.", strings.Join(sentences, " "))
+	w.say("%s The list of alerts gives %s.", strings.Join(sentences, " "), agreeing(len(w.Alerts), "its time", "the time of each"))
 }
 
 func (w *author) answerSent() {
@@ -263,5 +259,5 @@ func (w *author) answerWrong() {
 		w.say("%s", w.verdict())
 		return
 	}
-	w.Add(doc.Block{Paragraph: doc.Text{{Text: w.verdict() + " Each is told under "}, {Text: "Incidents", Link: "incidents"}, {Text: "."}}})
+	w.Add(doc.Block{Paragraph: doc.Text{{Text: w.verdict() + agreeing(len(w.Incidents), " The incident", " Each") + " is told under "}, {Text: "Incidents", Link: "incidents"}, {Text: "."}}})
 }

@@ -40,7 +40,7 @@ func (w *author) opening() {
 }
 
 func (w *author) tiles() []doc.Tile {
-	tiles := []doc.Tile{{Value: say.Grouped(len(w.Alerts)), Label: "alerts"}}
+	tiles := []doc.Tile{{Value: say.Grouped(len(w.Alerts)), Label: agreeing(len(w.Alerts), "alert", "alerts")}}
 	for _, d := range w.summary.languages[:2] {
 		switch of := " of " + say.Grouped(d.all()); {
 		case d.all() == 0:
@@ -54,8 +54,9 @@ func (w *author) tiles() []doc.Tile {
 	}
 	errors, warnings := w.summary.severities[wea.SeverityError], w.summary.severities[wea.SeverityWarning]
 	return append(tiles,
-		doc.Tile{Value: say.Grouped(len(w.Incidents)), Label: "incidents", Tone: toneIf(len(w.Incidents) > 0, cmp.Or(toneIf(errors > 0, doc.Bad), doc.Warn))},
-		doc.Tile{Value: say.Grouped(errors + warnings), Label: "errors and warnings"})
+		doc.Tile{Value: say.Grouped(len(w.Incidents)), Label: agreeing(len(w.Incidents), "incident", "incidents"),
+			Tone: toneIf(len(w.Incidents) > 0, cmp.Or(toneIf(errors > 0, doc.Bad), doc.Warn))},
+		doc.Tile{Value: say.Grouped(errors + warnings), Label: agreeing(errors+warnings, agreeing(errors, "error", "warning"), "errors and warnings")})
 }
 
 func (w *author) incidentsInBrief() {

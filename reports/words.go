@@ -17,6 +17,14 @@ const (
 // Count is a number and a noun that takes -s: "1 file", "1,200 files".
 func Count(n int, noun string) string { return say.Count(n, noun) }
 
+// agreeing chooses the words that go with a number.
+func agreeing(n int, one, many string) string {
+	if n == 1 {
+		return one
+	}
+	return many
+}
+
 // firstOf lists up to limit items, and counts the rest.
 func firstOf(items []string, limit int) string { return joinSome(items, ", ", limit) }
 

@@ -97,7 +97,7 @@ func cmacTextLength(j *judge, m *model.Receipt) {
 			j.flag(a, "The %s text has %d characters, over the limit of %d.", name, length, limit).
 				versus(fmt.Sprint("at most ", limit, " characters"), say.Count(length, "character")).at(m.GatewayID).cite(source)
 		case text != "" && err == nil && stated != length && stated != utf8.RuneCountInString(text) && !writtenWithLength(document, text, stated):
-			j.flag(a, "The %s text has %d characters, but declares %d.", name, length, stated).
+			j.flag(a, "The %s text has %s, but declares %d.", name, say.Count(length, "character"), stated).
 				versus(say.Count(stated, "character"), say.Count(length, "character")).at(m.GatewayID).cite(source)
 		}
 	}

@@ -177,7 +177,7 @@ func broadcastSchedule(j *judge, d *model.Delivery, w *model.Placement) {
 		return
 	}
 	if !model.Broadcasts(w.PDU) {
-		j.flag(ofDelivery(d), "The %s write asks for %d broadcasts with a period of 0, a pair that broadcasts nothing.", language(d), w.Warning.Broadcasts).
+		j.flag(ofDelivery(d), "The %s write asks for %s with a period of 0, a pair that broadcasts nothing.", language(d), say.Count(int(w.Warning.Broadcasts), "broadcast")).
 			versus("a period above 0", w.Schedule.String()).at(w.To).cite(pws(w.PWS), cause(w.Sent))
 		return
 	}

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"strings"
 
+	"auditor/internal/say"
 	"auditor/model/wea"
 )
 
@@ -79,7 +80,7 @@ func readTrigger(w *wea.Warning, page []byte) error {
 		})
 	}
 	if length > len(page) || length%pair != header {
-		return fmt.Errorf("the geo-fencing trigger declares %d octets and has %d", length, len(page))
+		return fmt.Errorf("the geo-fencing trigger declares %s and has %d", say.Count(length, "octet"), len(page))
 	}
 	return nil
 }

@@ -14,6 +14,7 @@ import (
 	"auditor/ingest/internal/pulse"
 	"auditor/ingest/internal/xmlmsg"
 	"auditor/internal/decoded"
+	"auditor/internal/say"
 	"auditor/model/wea"
 )
 
@@ -225,7 +226,7 @@ func (r *reader) finishOwn() {
 		f.Holes = append(f.Holes, r.holes...)
 	}
 	if r.unlisted > 0 {
-		f.Problems = append(f.Problems, wea.Problem{Ref: wea.Ref{Source: f.Source}, Cause: fmt.Sprintf("%d more lines could not be read", r.unlisted)})
+		f.Problems = append(f.Problems, wea.Problem{Ref: wea.Ref{Source: f.Source}, Cause: say.Count(int(r.unlisted), "more line") + " could not be read"})
 	}
 	f.refuseUntimed()
 }
@@ -241,7 +242,11 @@ func (f *File) refuseUntimed() {
 		return
 	}
 	at := wea.Ref{Source: f.Source, Line: first}
-	f.Problems = append(f.Problems, wea.Problem{Ref: at, Untimed: true, Cause: fmt.Sprintf("%d of its messages have no time, so they are not audited", untimed)})
+	cause := fmt.Sprintf("%d of its messages have no time, so they are not audited", untimed)
+	if untimed == 1 {
+		cause = "1 of its messages has no time, so it is not audited"
+	}
+	f.Problems = append(f.Problems, wea.Problem{Ref: at, Untimed: true, Cause: cause})
 	if f.described == nil {
 		f.giveUp(at, "some of its messages have no time")
 	}
@@ -265,7 +270,7 @@ func (r *reader) finishDescribed(f *File) {
 	f.refuseUntimed()
 	if got := f.Evidence.Messages(); got < f.described.Lines {
 		f.Problems = append(f.Problems, wea.Problem{
-			Ref: at, Cause: fmt.Sprintf("only %d of its %d messages are here, so it cannot show that any was never sent", got, f.described.Lines),
+			Ref: at, Cause: fmt.Sprintf("it holds only %d of its %s, so it cannot show that any was never sent", got, say.Count(f.described.Lines, "message")),
 		})
 		f.giveUp(at, "some of its messages were taken out")
 	}

@@ -10,6 +10,7 @@ import (
 
 	"auditor/ingest/internal/charset"
 	"auditor/ingest/internal/table"
+	"auditor/internal/say"
 	"auditor/model/wea"
 )
 
@@ -156,7 +157,7 @@ func Read(text io.Reader, src *wea.Source) ([]wea.Site, []wea.Problem, error) {
 
 func (r *reader) finish(lines *charset.Lines) ([]wea.Site, []wea.Problem, error) {
 	if r.unlisted > 0 {
-		r.problems = append(r.problems, wea.Problem{Ref: wea.Ref{Source: r.src}, Cause: fmt.Sprintf("%d more rows could not be read", r.unlisted)})
+		r.problems = append(r.problems, wea.Problem{Ref: wea.Ref{Source: r.src}, Cause: say.Count(r.unlisted, "more row") + " could not be read"})
 	}
 	switch {
 	case lines.Err() != nil:

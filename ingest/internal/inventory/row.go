@@ -9,6 +9,7 @@ import (
 
 	"auditor/ingest/internal/pwsrow"
 	"auditor/ingest/internal/table"
+	"auditor/internal/say"
 	"auditor/model/wea"
 )
 
@@ -49,7 +50,7 @@ func (r *reader) row(line uint32, cells [][]byte) {
 	}
 	site := r.site()
 	if len(cells) > len(r.names) && len(bytes.Join(cells[len(r.names):], nil)) > 0 {
-		r.err = fmt.Errorf("the row has %d cells for %d columns: a value with a separator in it needs quotes", len(cells), len(r.names))
+		r.err = fmt.Errorf("the row has %d cells for %s: a value with a separator in it needs quotes", len(cells), say.Count(len(r.names), "column"))
 	}
 	switch {
 	case r.err == nil:

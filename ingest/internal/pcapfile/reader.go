@@ -10,6 +10,8 @@ import (
 	"fmt"
 	"io"
 	"time"
+
+	"auditor/internal/say"
 )
 
 const (
@@ -158,7 +160,7 @@ func (r *Reader) skipDamage(why string, sound func() bool) {
 	}
 	if r.damage == nil {
 		r.damage = &Loss{Frame: r.frame + 1, From: r.last, Damage: fmt.Sprintf(
-			"the capture is damaged at byte %d (%s), and %d bytes were passed over", start, why, r.offset()-start)}
+			"the capture is damaged at byte %d (%s), and reading passed over %s", start, why, say.Count(int(r.offset()-start), "byte"))}
 	}
 }
 
