@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"time"
 
 	"auditor/internal/say"
 	"auditor/model/wea"
@@ -107,7 +108,7 @@ func (p *auditPage) verdict() {
 	case p.Extent.From.IsZero():
 		p.line(inkBold.of("Nothing was audited"), plainly(": the evidence has no times."))
 	case span.From.After(span.To):
-		p.line(inkBold.of("Nothing was audited"), plainlyf(": the evidence runs from %s UTC, outside the span asked for.", between(p.Extent)))
+		p.line(inkBold.of("Nothing was audited"), plainlyf(": the evidence was recorded %s UTC, outside the span asked for.", during(p.Extent, time.UTC)))
 	default:
 		headline, tone := p.headline(p.Audit)
 		p.paragraph("", toneInk[tone].of(headline))

@@ -90,8 +90,7 @@ func (w *author) between(span wea.Span) string {
 	if span.From.IsZero() || span.From.After(span.To) {
 		return "a time for which there is no evidence"
 	}
-	from := w.when(span.From)
-	return from + " to " + strings.TrimPrefix(w.when(span.To), from[:len("2006-01-02 ")])
+	return betweenIn(span, w.zone)
 }
 
 func (w *author) say(format string, args ...any) {

@@ -75,10 +75,8 @@ func (w *author) answerReceived() {
 	var sentences, how []string
 	received := len(w.Alerts) - unreceived
 	switch {
-	case received == 1:
-		sentences = append(sentences, "The carrier received 1 alert, at "+w.when(span.From)+".")
-	case received > 1:
-		sentences = append(sentences, "The carrier received "+Count(received, "alert")+", from "+w.between(span)+".")
+	case received > 0:
+		sentences = append(sentences, "The carrier received "+Count(received, "alert")+", "+during(span, w.zone)+".")
 	case unreceived == 0:
 		sentences = append(sentences, "The evidence holds no alert.")
 	}

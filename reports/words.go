@@ -3,6 +3,7 @@ package reports
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"auditor/internal/say"
 	"auditor/model/wea"
@@ -35,11 +36,27 @@ func joinSome(items []string, separator string, limit int) string {
 	return strings.Join(items, separator)
 }
 
-// between writes a span, with the date once if it is within a day.
-func between(span wea.Span) string {
-	from, to := span.From.UTC().Format(toSecond), span.To.UTC().Format(toSecond)
+// between writes a span in UTC.
+func between(span wea.Span) string { return betweenIn(span, time.UTC) }
+
+// betweenIn writes a span, with the date once if it is within a day, and the time once if it is within a second.
+func betweenIn(span wea.Span, zone *time.Location) string {
+	from, to := span.From.In(zone).Format(toSecond), span.To.In(zone).Format(toSecond)
+	if momentary(span) {
+		return from
+	}
 	return from + " to " + strings.TrimPrefix(to, from[:len("2006-01-02 ")])
 }
+
+// during is betweenIn with the word that leads to it.
+func during(span wea.Span, zone *time.Location) string {
+	if momentary(span) {
+		return "at " + betweenIn(span, zone)
+	}
+	return "from " + betweenIn(span, zone)
+}
+
+func momentary(span wea.Span) bool { return span.From.Unix() == span.To.Unix() }
 
 func evidencePlace(e rules.Evidence) string {
 	return wea.Ref{Source: &wea.Source{Path: e.File}, Line: uint32(e.Line), Frame: uint32(e.Frame)}.Place()

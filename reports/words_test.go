@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"auditor/model"
 	"auditor/model/wea"
@@ -40,6 +41,18 @@ func TestOneOfAThingIsSingular(t *testing.T) {
 			if !strings.Contains(text, says) {
 				t.Errorf("the report does not say %q", says)
 			}
+		}
+	}
+}
+
+func TestASpanWithinASecondIsOneTime(t *testing.T) {
+	a := oneAlert(wea.SeverityError)
+	a.Alerts = append(a.Alerts, a.Alerts[0])
+	a.Extent.To = a.Extent.From.Add(400 * time.Millisecond)
+	text := incidentText(t, a)
+	for _, says := range []string{"Wireless Emergency Alerts, 2026-01-01 00:00:00. ", "received 2 alerts, at 2026-01-01 00:00:00. "} {
+		if !strings.Contains(text, says) {
+			t.Errorf("the report does not say %q", says)
 		}
 	}
 }

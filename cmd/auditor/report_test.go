@@ -60,6 +60,12 @@ func TestIncidentPDF(t *testing.T) {
 	}
 }
 
+func TestAnIncidentOfOneAlertSpansItsLife(t *testing.T) {
+	d := newDesk(t)
+	d.run(statusDone, "report", "incident", incident, "--incident", "inc-53666e", "--out", "a.html")
+	expectPhrases(t, "the report", string(d.read("a.html")), "Alerts, 2026-05-19 22:26:38 to 22:54:59.", "1</b>alert<", "1</b>incident<", "1</b>error<")
+}
+
 func TestNightlyReport(t *testing.T) {
 	d := newDesk(t)
 	d.run(statusDone, "ingest", incident, quietDay, "--store", "wea")

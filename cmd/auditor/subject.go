@@ -70,6 +70,10 @@ func (e *evidence) auditOfIncident(ctx context.Context, id string) (*store.Audit
 	for _, m := range a.Incidents[at].Alerts {
 		alerts = append(alerts, m.ID)
 	}
+	// The report tells each alert to its end, so it must say what the evidence covered until then.
+	for _, alert := range a.Only(alerts, nil).Alerts {
+		span = span.Including(alert.Received).Including(alert.Horizon)
+	}
 	if a, err = e.auditOf(ctx, store.Scope{Span: span}); err != nil {
 		return nil, err
 	}

@@ -26,6 +26,9 @@ const mostNamed = 10
 
 func (n narrator) between(span wea.Span) string {
 	const layout = "2006-01-02 15:04:05 MST"
+	if span.From.Unix() == span.To.Unix() {
+		return "at " + span.From.In(n.zone).Format(layout)
+	}
 	return "from " + span.From.In(n.zone).Format(layout) + " to " + span.To.In(n.zone).Format(layout)
 }
 
