@@ -2,11 +2,12 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"time"
 
 	"auditor/ingest"
+	"auditor/internal/backlog"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/rules"
@@ -15,7 +16,9 @@ import (
 
 // Paths audits files, folders and archives, and keeps nothing. The inventory may be nil.
 func Paths(ctx context.Context, policy *wea.Policy, cells *wea.Inventory, paths ...string) (a *store.Audit, err error) {
-	fresh, _, err := ingest.Read(ctx, paths, ingest.Options{Policy: policy})
+	spool := &ingest.Spool{}
+	defer func() { err = errors.Join(err, spool.Close()) }()
+	fresh, _, err := ingest.Read(ctx, paths, ingest.Options{Policy: policy, Spool: spool})
 	if err != nil {
 		return nil, err
 	}
@@ -38,10 +41,12 @@ type Auditor struct {
 	Cells *wea.Inventory
 	// Basis is kept with the results. Where it differs from the store's, all of them are worked out again.
 	Basis store.Basis
+	// Room is about how many bytes of memory a replay may take before it is cut into slices of time. Zero is 256 MiB.
+	Room int64
 }
 
 // Add stores fresh evidence, replays what that can touch, checks the rules and commits. It returns the replay if that
-// was of all the store's evidence, and otherwise nil.
+// was of all the store's evidence at once, and otherwise nil.
 func (a Auditor) Add(ctx context.Context, fresh *wea.Evidence) (*model.Result, error) {
 	before, err := a.Store.Coverage(ctx)
 	if err != nil {
@@ -56,24 +61,50 @@ func (a Auditor) Add(ctx context.Context, fresh *wea.Evidence) (*model.Result, e
 	if err != nil {
 		return nil, err
 	}
+	if room := cmp.Or(a.Room, backlog.Room); update.Bytes(load) > room {
+		return nil, a.inSlices(ctx, update, replace, load, before, room)
+	}
 	messages, err := update.Evidence(ctx, load)
 	if err != nil {
 		return nil, err
 	}
 	result := model.Replay(messages, a.Policy, a.Cells)
-	err = update.Commit(replace, store.Results{
-		Alerts:       result.Alerts(),
-		Findings:     rules.Check(result, a.Policy),
-		Attributions: result.Attributions(),
-		Log:          model.Log(result),
-		LinkTests:    result.LinkTests(),
-		Issued:       result.Issued(),
-		Coverage:     result.Coverage(replace, before),
-	})
-	if err != nil || load != store.Always {
+	a.put(update, replace, result)
+	if err := update.Commit(replace, store.Results{Coverage: result.Coverage(replace, before)}); err != nil || load != store.Always {
 		return nil, err
 	}
 	return result, nil
+}
+
+// put hands over each kind of result as soon as it is known, to be written while the next is worked out.
+func (a Auditor) put(update *store.Update, span wea.Span, result *model.Result) {
+	update.Put(span, store.Results{Attributions: result.Attributions()})
+	update.Put(span, store.Results{Alerts: result.Alerts(), Log: model.Log(result), LinkTests: result.LinkTests(), Issued: result.Issued()})
+	update.Put(span, store.Results{Findings: rules.Check(result, a.Policy)})
+}
+
+func (a Auditor) inSlices(ctx context.Context, update *store.Update, replace, load wea.Span, before []model.Coverage, room int64) error {
+	messages, err := update.Backlog(ctx, load)
+	if err != nil {
+		return err
+	}
+	var last store.Results
+	err = model.ReplayInSlices(messages, load, a.Policy, a.Cells, room, func(s model.Slice) error {
+		if s.First {
+			update.Retract()
+		}
+		if s.Own.Overlaps(replace) {
+			a.put(update, s.Own.Within(replace), s.Result)
+		}
+		if s.Last {
+			last = store.Results{Coverage: s.Coverage(replace, before), States: s.Evidence.States}
+		}
+		return update.Wait()
+	})
+	if err != nil {
+		return err
+	}
+	return update.Commit(replace, last)
 }
 
 // Window gives the results that a change can alter, and the messages that it takes to work them out.
@@ -83,11 +114,7 @@ func (a Auditor) Window(ctx context.Context, changed wea.Span) (replace, load we
 	}
 	alerts, err := a.Store.Horizons(ctx)
 	// The store has times as they were logged, and the model has them corrected.
-	var offset time.Duration
-	for _, source := range a.Policy.Sources {
-		offset = max(offset, source.ClockOffset.Abs())
-	}
-	widen := func(s wea.Span) wea.Span { return wea.Span{From: s.From.Add(-offset), To: s.To.Add(offset)} }
-	replace, load = model.Window(widen(changed), alerts)
-	return replace, widen(load), err
+	offset := a.Policy.LargestOffset()
+	replace, load = model.Window(changed.Widened(offset), alerts)
+	return replace, load.Widened(offset), err
 }

@@ -4,7 +4,6 @@ import (
 	"slices"
 	"time"
 
-	"auditor/ingest/internal/messages"
 	"auditor/ingest/internal/sniff"
 	"auditor/ingest/internal/textlog"
 	"auditor/model/wea"
@@ -51,7 +50,7 @@ func (r *run) isEchoed(s textlog.Summary, parts []*part) bool {
 	var times []time.Time
 	for _, p := range parts {
 		if slices.ContainsFunc(p.src.Links, s.Covers) {
-			messages.Each(p.ev, func(m messages.Message) { times = append(times, m.Time) })
+			times = append(times, p.times()...)
 		}
 	}
 	slices.SortFunc(times, time.Time.Compare)

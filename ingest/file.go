@@ -17,6 +17,7 @@ import (
 	"auditor/ingest/internal/mapping"
 	"auditor/ingest/internal/policy"
 	"auditor/ingest/internal/sniff"
+	"auditor/ingest/internal/spool"
 	"auditor/ingest/internal/textlog"
 	"auditor/ingest/internal/unpack"
 	"auditor/model/wea"
@@ -38,6 +39,11 @@ type part struct {
 	err error
 	// earlier is the known source whose content this one has, or starts with.
 	earlier *remembered
+
+	stack             *spool.Stack
+	numbered, shelved bool
+	// startDigest is the digest of as many of its messages as earlier has.
+	startDigest uint64
 }
 
 // A pass is one reading of a file.
@@ -109,7 +115,7 @@ func (p *pass) read(source io.Reader, handle *os.File) {
 	if unpack.Packed(whole.Head()) {
 		unpack.Walk(packedFile(p.file.path, handle, whole), p.member)
 	} else {
-		p.parts = append(p.parts, p.parse(p.file.path, whole, true))
+		p.add(p.parse(p.file.path, whole, true))
 	}
 	id, _, _ := whole.Finish()
 	p.parts = append(p.parts[:first], withDescribed(p.parts[first:])...)
@@ -147,7 +153,15 @@ func (p *pass) member(m unpack.Member) {
 		}
 		return
 	}
-	p.parts = append(p.parts, p.parse(m.Path, c, false))
+	p.add(p.parse(m.Path, c, false))
+}
+
+// add settles a part as far as can be done without the others.
+func (p *pass) add(read *part) {
+	if p.parts = append(p.parts, read); p.settleAlone(read) {
+		read.number()
+		read.shelve()
+	}
 }
 
 func unreadable(path, what string, err error) *part {
@@ -167,13 +181,14 @@ func plainly(err error) error {
 // parse decodes one content. Unless it is the whole file, one that is of no known format is not read to its end.
 func (p *pass) parse(path string, c *content.Reader, whole bool) *part {
 	out := &part{src: &wea.Source{Path: path}, ev: &wea.Evidence{}}
+	out.stack = p.spool.Stack(out.src)
 	head := c.Head()
 	kind, foreign := sniff.Identify(head)
 	switch {
 	case foreign:
 		p.refuseKind(out, kind, whole)
 	case capture.Sniff(head):
-		out.memo.Capture = capture.Read(c, out.src, out.ev)
+		out.memo.Capture = capture.Read(c, out.src, out.ev, out.stack)
 		out.memo.IsCapture = true
 	case converted.Is(head):
 		files := converted.Read(c, out.src)
@@ -186,7 +201,7 @@ func (p *pass) parse(path string, c *content.Reader, whole bool) *part {
 		out.src.Format, out.src.Notes = "policy", []string{"It is a policy, which is used only when given with --policy."}
 	default:
 		out.memo.Layout = p.layoutFor(path, c)
-		if out.text = textlog.Read(c, out.src, out.memo.Layout); out.text.Binary && !whole {
+		if out.text = textlog.Read(c, out.src, out.memo.Layout, out.stack); out.text.Binary && !whole {
 			return out
 		}
 		out.text.Growing = whole && p.file.regular

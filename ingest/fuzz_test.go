@@ -69,7 +69,7 @@ func FuzzText(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text []byte, cut uint16) {
 		side := func(text []byte) textlog.Side {
 			src := &wea.Source{Path: "log"}
-			ev, ends, _ := textlog.Read(bytes.NewReader(text), src, textlog.Layout{}).Finish(stamp.Setting{Zone: chicago, Year: 2026})
+			ev, ends, _ := textlog.Read(bytes.NewReader(text), src, textlog.Layout{}, nil).Finish(stamp.Setting{Zone: chicago, Year: 2026})
 			expectPlaces(t, ev)
 			return textlog.Side{Source: src, Ends: ends}
 		}

@@ -110,14 +110,12 @@ func joinBest(candidates []*side, after *side, ev *wea.Evidence) {
 		return
 	}
 	if old := after.earlier; old != nil && !before.fresh && len(join(before, &side{src: old.src, memo: &old.memo}).Seams) > 0 {
-		messages.Keep(joined, func(m messages.Message) bool { return after.src.Reread && m.Source == after.src })
+		joined.Keep(func(m *wea.Record) bool { return after.src.Reread && m.Source == after.src })
 		joined.Seams = nil
 	}
-	for _, m := range messages.Number(joined, 0) {
-		if m.Source == before.src {
-			m.Seq += tailSeq
-		} else {
-			m.Seq += headSeq
+	for i, m := range messages.ByPlace(messages.All(joined)) {
+		if m.Seq = headSeq + uint32(i); m.Source == before.src {
+			m.Seq = tailSeq + uint32(i)
 		}
 	}
 	ev.Append(joined)

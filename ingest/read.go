@@ -12,6 +12,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"auditor/ingest/internal/spool"
 	"auditor/model/wea"
 )
 
@@ -34,6 +35,8 @@ type Options struct {
 	Found func(source *wea.Source, path string)
 	// Progress, if set, is told the bytes read so far. Its calls never overlap.
 	Progress func(done, total int64)
+	// Spool, if set, takes the messages that are too many to hold.
+	Spool *Spool
 }
 
 // Read reads files, folders and archives. It returns only what is new: unsettled, and its seams and the messages that
@@ -53,18 +56,19 @@ func readParts(ctx context.Context, paths []string, opt Options) (ev *wea.Eviden
 	if opt.Policy == nil {
 		opt.Policy = wea.DefaultPolicy()
 	}
-	r := &run{Options: opt, ctx: ctx, known: indexKnown(opt.Known)}
+	r := &run{Options: opt, ctx: ctx, known: indexKnown(opt.Known), spool: opt.Spool.open()}
 	for _, f := range files {
 		r.total += f.size
 	}
 	for _, read := range r.readFiles(files) {
 		parts = append(parts, read...)
 	}
-	if err := ctx.Err(); err != nil {
+	if err := cmp.Or(ctx.Err(), r.spool.Err()); err != nil {
 		return nil, nil, 0, err
 	}
 	parts = r.withoutRemoved(parts)
 	r.settleTimes(parts)
+	r.numberAll(parts)
 	r.weighSummaries(parts)
 	parts = r.keepNew(parts)
 
@@ -76,7 +80,21 @@ func readParts(ctx context.Context, paths []string, opt Options) (ev *wea.Eviden
 	}
 	r.joinNeighbours(parts, ev)
 	joinDescribed(parts, ev)
-	return ev, parts, int(r.skipped.Load()), nil
+	return ev, parts, int(r.skipped.Load()), r.spool.Err()
+}
+
+// numberAll ends with every part in memory or every part on disk, whichever of them filled the spool.
+func (r *run) numberAll(parts []*part) {
+	for _, p := range parts {
+		if p.stack == nil {
+			p.stack = r.spool.Stack(p.src)
+		}
+		p.number()
+		p.stack.Count(p.ev, 0)
+	}
+	for _, p := range parts {
+		p.shelve()
+	}
 }
 
 // run is the state of one call of Read.
@@ -84,6 +102,7 @@ type run struct {
 	Options
 	ctx     context.Context
 	known   *known
+	spool   *spool.File
 	skipped atomic.Int64
 
 	progress    sync.Mutex
@@ -102,7 +121,7 @@ func (r *run) readFiles(files []file) [][]*part {
 	var workers sync.WaitGroup
 	for range min(runtime.GOMAXPROCS(0), len(files)) {
 		workers.Go(func() {
-			for n := next.Add(1); n <= int64(len(files)) && r.ctx.Err() == nil; n = next.Add(1) {
+			for n := next.Add(1); n <= int64(len(files)) && r.ctx.Err() == nil && r.spool.Err() == nil; n = next.Add(1) {
 				results[order[n-1]] = r.readFile(files[order[n-1]])
 			}
 		})

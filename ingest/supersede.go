@@ -8,7 +8,7 @@ import (
 	"auditor/model/wea"
 )
 
-// keepNew numbers the messages, and leaves out whatever another source, of this run or an earlier one, already holds.
+// keepNew leaves out whatever another source, of this run or an earlier one, already holds.
 func (r *run) keepNew(parts []*part) []*part {
 	byHead := map[uint32][]*part{}
 	for _, p := range parts {
@@ -59,15 +59,13 @@ func (r *run) isOlderCopy(p *part, byHead map[uint32][]*part) bool {
 		slices.ContainsFunc(r.known.byHead[m.Marks[0]], func(s *remembered) bool { return holds(&s.memo, s.src) })
 }
 
-// succeed numbers a part's messages and relates it to its earlier source. It reports false if the part adds nothing.
+// succeed relates a part to its earlier source. It reports false if the part adds nothing.
 func (r *run) succeed(p *part) bool {
-	all := messages.Number(p.ev, 1)
-	p.memo.Count, p.memo.Digest = uint32(len(all)), digest(all)
 	old := p.earlier
 	if old == nil {
 		return r.known.ids[p.src.ID] == nil
 	}
-	agrees := old.Count <= p.memo.Count && digest(all[:old.Count]) == old.Digest
+	agrees := old.Count <= p.memo.Count && p.startDigest == old.Digest
 	if agrees && old.Sum == p.memo.Sum && span(old.src) == span(p.src) && old.src.Format == p.src.Format {
 		r.found(p.src.Path, []*remembered{old})
 		return false
@@ -77,18 +75,16 @@ func (r *run) succeed(p *part) bool {
 		p.src.ID = p.memo.id(old.src.ID)
 	}
 	if agrees {
-		messages.Keep(p.ev, func(m messages.Message) bool { return m.Seq > old.Count })
+		p.dropFirst(old.Count)
 	}
 	return true
 }
 
-// digest tells whether the same content gave the same messages at the same times.
-func digest(all []messages.Message) (sum uint64) {
+// digest adds a message to a sum that tells whether the same content gave the same messages at the same times.
+func digest(sum uint64, m messages.Message) uint64 {
 	const prime = 1099511628211
-	for _, m := range all {
-		for _, v := range [...]int64{m.Time.Unix(), int64(m.Time.Nanosecond()), int64(cmp.Or(m.Line, m.Frame)), int64(m.Size), int64(len(m.From) + len(m.To))} {
-			sum = (sum ^ uint64(v)) * prime
-		}
+	for _, v := range [...]int64{m.Time.Unix(), int64(m.Time.Nanosecond()), int64(cmp.Or(m.Line, m.Frame)), int64(m.Size), int64(len(m.From) + len(m.To))} {
+		sum = (sum ^ uint64(v)) * prime
 	}
 	return sum
 }

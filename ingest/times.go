@@ -33,19 +33,27 @@ func (r *run) setting(p *part) stamp.Setting {
 
 func span(src *wea.Source) wea.Span { return wea.Span{From: src.First, To: src.Last} }
 
-// settleTimes finishes the texts. Those with no year go last, so that they can take it from all the rest.
+// settleAlone finishes a text, and reports false if it has no year. That must wait, to be taken from all the rest.
+func (r *run) settleAlone(p *part) bool {
+	if p.text != nil {
+		if p.memo.NeedsZone, p.memo.NeedsYear = p.text.Needs(); p.memo.NeedsYear {
+			return false
+		}
+		r.finish(p, r.setting(p))
+	}
+	return true
+}
+
+// settleTimes finishes the texts that have no year.
 func (r *run) settleTimes(parts []*part) {
 	var fresh, stored []wea.Span
 	var yearless []*part
 	for _, p := range parts {
 		if p.text != nil {
-			if p.memo.NeedsZone, p.memo.NeedsYear = p.text.Needs(); p.memo.NeedsYear {
-				yearless, fresh = append(yearless, p), append(fresh, p.text.Span(r.setting(p)))
-				continue
-			}
-			r.finish(p, r.setting(p))
+			yearless, fresh = append(yearless, p), append(fresh, p.text.Span(r.setting(p)))
+		} else {
+			fresh = append(fresh, span(p.src))
 		}
-		fresh = append(fresh, span(p.src))
 	}
 	for _, s := range r.known.all {
 		stored = append(stored, span(s.src))

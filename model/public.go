@@ -64,7 +64,7 @@ func (r *Result) Issued() []Issued {
 	rows := make([]Issued, len(r.Stages.Public.Entries))
 	for i, e := range r.Stages.Public.Entries {
 		row := Issued{
-			ID: e.ID, Chain: e.Root().ID, Identifier: e.Identifier, Type: e.Type, Title: e.Title(), Sender: e.Sender, Sent: e.Time, Expires: e.Expires,
+			ID: e.ID, Chain: r.chainOf(e.Root().ID), Identifier: e.Identifier, Type: e.Type, Title: e.Title(), Sender: e.Sender, Sent: e.Time, Expires: e.Expires,
 			Counties: e.Counties, File: e.File(), Line: int(e.Line), Arrival: e.Outcome, Reason: e.Reason, Resolution: e.Resolution(), Hazards: e.Hazards(),
 		}
 		if e.Info != nil {
@@ -100,16 +100,16 @@ func publicHorizon(sent, expires time.Time) time.Time {
 func publicAlerts(r *Result) (alerts []Alert) {
 	for _, e := range r.Stages.Public.Entries {
 		if e.IsAlert() && r.Stages.View.End().IsZero() {
-			alerts = append(alerts, publicAlert(e))
+			alerts = append(alerts, publicAlert(r, e))
 		}
 	}
 	return alerts
 }
 
-func publicAlert(e *witness.Entry) Alert {
+func publicAlert(r *Result, e *witness.Entry) Alert {
 	class := messages.ClassOf(witness.AsCMAC(e))
 	a := (&Issued{
-		ID: e.ID, Chain: e.Root().ID, Identifier: e.Identifier, Type: e.Type, Title: e.Title(), Sender: e.Sender, SenderName: e.Info.SenderName,
+		ID: e.ID, Chain: r.chainOf(e.Root().ID), Identifier: e.Identifier, Type: e.Type, Title: e.Title(), Sender: e.Sender, SenderName: e.Info.SenderName,
 		Sent: e.Time, Expires: e.Expires, Counties: e.Counties,
 	}).Alert()
 	a.Class, a.Area = class.Class(), descriptionOf(e.Info.Areas)
@@ -145,7 +145,7 @@ func publicStory(r *Result, id string) (Story, bool) {
 		return Story{}, false
 	}
 	e, steps := r.Stages.Public.Entries[i], ladder{Stages: r.Stages}
-	story := Story{Alert: publicAlert(e), Counties: e.Counties, ShapesUnknown: e.ShapesUnknown}
+	story := Story{Alert: publicAlert(r, e), Counties: e.Counties, ShapesUnknown: e.ShapesUnknown}
 	story.Shapes, _ = wea.Shapes(e.Info.Areas)
 	steps.issue(e)
 	if e.Next != nil && !e.Next.IsAlert() {

@@ -13,6 +13,7 @@ import (
 	"auditor/model/internal/messages"
 	"auditor/model/internal/reach"
 	"auditor/model/internal/reference"
+	"auditor/model/internal/share"
 	"auditor/model/internal/sight"
 	"auditor/model/internal/trace"
 	"auditor/model/internal/verdict"
@@ -21,7 +22,7 @@ import (
 )
 
 // Revision changes whenever the same evidence and policy may give another result, so that stored ones are redone.
-const Revision = 2
+const Revision = 3
 
 // Result is a replay: the evidence as logical messages, each tied to its alert, with a verdict on each step.
 type Result struct {
@@ -43,6 +44,8 @@ type Result struct {
 
 	phones map[*Delivery]reference.Phones
 	byID   map[string]*Lifecycle
+	// chains gives for some alerts the first of their chain, which an earlier slice had.
+	chains map[string]string
 }
 
 // Stages holds each stage's output.
@@ -53,27 +56,76 @@ type Stages struct {
 	Mends    []copies.Mend
 }
 
-// Replay takes settled evidence, which it leaves unchanged. The inventory may be nil.
+// Replay takes settled evidence whose messages are all in memory, and leaves it unchanged. The inventory may be nil.
 func Replay(ev *wea.Evidence, policy *wea.Policy, inventory *wea.Inventory) *Result {
-	timed := sight.Time(ev, policy)
-	var mends []copies.Mend
-	timed.Evidence, mends = copies.Check(timed.Evidence)
-	recorded, index := sight.NewMap(timed, policy), cells.NewIndex(inventory, timed.PWS)
-	facts := follow(timed.Evidence, policy, recorded, index, nil)
+	s, timed := newSurvey(ev, policy, inventory), onClock(ev, policy)
+	s.add(timed)
+	return s.finish(reach.CensusOf(timed.PWS)).replay(timed, nil)
+}
+
+// onClock gives the messages that have a time, on the clocks as the policy corrects them, each with a sender.
+func onClock(ev *wea.Evidence, policy *wea.Policy) *wea.Evidence {
+	return copies.NameSenders(sight.Time(ev, policy).Evidence)
+}
+
+// survey reads all the messages once, for what no part of them shows.
+type survey struct {
+	policy    *wea.Policy
+	inventory *wea.Inventory
+	sight     *sight.Survey
+	messages  *messages.Survey
+	networks  []wea.PLMN
+}
+
+func newSurvey(ev *wea.Evidence, policy *wea.Policy, inventory *wea.Inventory) *survey {
+	return &survey{policy: policy, inventory: inventory, sight: sight.NewSurvey(sight.Time(withoutMessages(ev), policy), policy), messages: messages.NewSurvey()}
+}
+
+func withoutMessages(ev *wea.Evidence) *wea.Evidence {
+	return &wea.Evidence{Sources: ev.Sources, Holes: ev.Holes, Problems: ev.Problems, Seams: ev.Seams, Signs: ev.Signs, States: ev.States}
+}
+
+func (s *survey) add(timed *wea.Evidence) {
+	s.sight.Add(timed)
+	s.messages.Add(timed)
+	if s.inventory != nil {
+		s.networks = cells.Networks(s.networks, timed.PWS)
+	}
+}
+
+func (s *survey) finish(census *reach.Census) *background {
+	return &background{s.policy, s.sight.Map(), s.messages, cells.NewIndex(s.inventory, s.networks), census}
+}
+
+// background is what a survey found.
+type background struct {
+	policy   *wea.Policy
+	recorded *sight.Map
+	messages *messages.Survey
+	cells    *cells.Index
+	census   *reach.Census
+}
+
+// replay runs the stages on the messages of one slice, or with none on all of them.
+func (b *background) replay(timed *wea.Evidence, slice *share.Slice) *Result {
+	b.recorded.Unconfirm()
+	timed, mends := copies.Check(timed, slice)
+	facts := b.follow(timed, nil, slice)
 	if facts.Matched.Again {
 		// Only matching shows which sites the evidence lacks. What they sent is then matched again, without pressing
 		// a look-alike's cause on it.
-		facts = follow(timed.Evidence, policy, recorded, index, facts.Matched.Wary)
+		facts = b.follow(timed, facts.Matched.Wary, slice.In("again"))
 	}
 	alerts := facts.Matched.Lifecycles
-	facts.Network = &reach.Network{Messages: timed.PWS, Cells: index, View: facts.View, Reports: facts.Matched.Reports}
+	facts.Network = &reach.Network{Census: b.census, Cells: b.cells, View: facts.View, Reports: facts.Matched.Reports}
 	facts.Network.Measure(alerts)
+	facts.Slice = slice
 	book := verdict.Judge(facts)
-	public := witness.Reconcile(witness.Input{Evidence: timed.Evidence, Policy: policy, Log: facts.Log, View: facts.View, Alerts: alerts, Cells: index})
+	public := witness.Reconcile(witness.Input{Evidence: timed, Policy: b.policy, Log: facts.Log, View: facts.View, Alerts: alerts, Cells: b.cells, Slice: slice})
 
 	r := &Result{
 		Lifecycles: alerts, Receipts: facts.Log.Receipts, Exchanges: facts.Log.Exchanges, Reports: facts.Matched.Reports,
-		StrayStops: facts.Matched.StrayStops, Radixes: facts.Matched.Radixes, Evidence: timed.Evidence, Stages: Stages{facts, book, public, mends},
+		StrayStops: facts.Matched.StrayStops, Radixes: facts.Matched.Radixes, Evidence: timed, Stages: Stages{facts, book, public, mends},
 		phones: reference.Handsets(trace.Transmissions(alerts), book.OnAirUntil), byID: make(map[string]*Lifecycle, len(alerts)),
 	}
 	for _, l := range alerts {
@@ -83,12 +135,12 @@ func Replay(ev *wea.Evidence, policy *wea.Policy, inventory *wea.Inventory) *Res
 }
 
 // follow folds the messages, runs the reference gateway on what the real one received, and matches the rest to that.
-func follow(ev *wea.Evidence, policy *wea.Policy, recorded *sight.Map, index *cells.Index, wary match.Wary) verdict.Facts {
-	log := messages.Fold(ev, recorded.End())
-	view := sight.NewView(recorded, sight.FindNodes(ev, log, policy), log)
-	holds := reference.Holds{Pauses: log.Pauses, Budget: policy.Budgets.Gateway, Slack: view.Worst}
-	in := match.Input{Evidence: ev, Policy: policy, Log: log, View: view, Holds: holds, Cells: index, Wary: wary}
-	return verdict.Facts{Policy: policy, Log: log, View: view, Holds: holds, Matched: match.Run(in, reference.Gateway(log.Receipts, policy))}
+func (b *background) follow(ev *wea.Evidence, wary match.Wary, slice *share.Slice) verdict.Facts {
+	log := b.messages.Fold(ev, b.recorded.End(), slice)
+	view := sight.NewView(b.recorded, log, slice)
+	holds := reference.Holds{Pauses: log.Pauses, Budget: b.policy.Budgets.Gateway, Slack: view.Worst}
+	in := match.Input{Evidence: ev, Policy: b.policy, Log: log, View: view, Holds: holds, Cells: b.cells, Wary: wary, Slice: slice}
+	return verdict.Facts{Policy: b.policy, Log: log, View: view, Holds: holds, Matched: match.Run(in, reference.Gateway(log.Receipts, b.policy))}
 }
 
 // Deliveries visits every alert in every language.

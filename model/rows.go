@@ -21,13 +21,16 @@ func (r *Result) Alerts() []Alert {
 	return append(alerts, publicAlerts(r)...)
 }
 
-func alertRow(r *Result, l *Lifecycle) Alert {
-	root := l
-	for root.Previous != nil {
-		root = root.Previous
+func rootOf(l *Lifecycle) *Lifecycle {
+	for l.Previous != nil {
+		l = l.Previous
 	}
+	return l
+}
+
+func alertRow(r *Result, l *Lifecycle) Alert {
 	a := Alert{
-		ID: l.ID, Type: wea.TypeAlert, Received: l.First.Time, Chain: root.ID, Class: l.Class().Class(), Expires: l.Expires,
+		ID: l.ID, Type: wea.TypeAlert, Received: l.First.Time, Chain: r.chainOf(rootOf(l).ID), Class: l.Class().Class(), Expires: l.Expires,
 		Answer: AnswerNotObserved, Horizon: trace.Horizon(l), Nodes: nodesOf(r, l),
 	}
 	if l.IsMonthlyTest() {

@@ -7,16 +7,17 @@ import (
 	"auditor/model/wea"
 )
 
+// lookAround is the longest look back or ahead that is not tied to an alert.
+const lookAround = max(tuning.SiteAtWork, tuning.LatestResend, tuning.LinkSilence)
+
 // Window says which results new evidence over a span can alter, and which messages are needed to work them out
 // again. Both spans are whole UTC days. Of the stored alerts it reads only Received and Horizon.
 func Window(changed wea.Span, stored []Alert) (replace, load wea.Span) {
 	if changed.From.IsZero() {
 		return wea.Span{}, wea.Span{}
 	}
-	// This is the longest look back that is not tied to an alert.
-	const margin = max(tuning.SiteAtWork, tuning.LatestResend, tuning.LinkSilence)
 	around := func(span wea.Span) wea.Span {
-		wide := wea.Span{From: span.From.Add(-margin), To: span.To.Add(margin)}
+		wide := span.Widened(lookAround)
 		for _, a := range stored {
 			if span.Overlaps(wea.Span{From: a.Received, To: a.Horizon}) {
 				wide = wide.Including(a.Received.Add(-Patience))

@@ -22,7 +22,7 @@ var areaRules = []*rule{
 	{
 		name: "coordinates-missing", level: levelWarning, citation: "47 CFR 10.450",
 		when:     "The request has shapes and its LTE or NR write has no coordinates, though this CBC sends them for other alerts; otherwise a notice.",
-		check:    coordinatesMissing,
+		check:    eachWrite(coordinatesMissing),
 		yieldsTo: []*rule{areaOvershootRule},
 	},
 	{

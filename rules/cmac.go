@@ -163,46 +163,26 @@ func cmacRejected(j *judge, m *model.Receipt) {
 }
 
 func linkSilent(j *judge) {
-	const silence = tuning.LinkSilence
-	type link struct {
-		tests int
-		last  *wea.CMAC
-	}
-	links := map[string]*link{}
-	var order []*link
-	check := func(l *link, until time.Time, how string) {
-		quiet := wea.Span{From: l.last.Time, To: l.last.Time.Add(silence)}
-		if l.tests < tuning.LinkEstablished || !until.After(quiet.To) || j.Log.FederalPaused(quiet) {
-			return
+	all := j.result.Evidence.CMAC
+	for _, l := range j.View.Lulls() {
+		quiet := wea.Span{From: l.Last.Time, To: l.Last.Time.Add(tuning.LinkSilence)}
+		at, _ := slices.BinarySearchFunc(all, l.Last.Time, func(m *wea.CMAC, t time.Time) int { return m.Time.Compare(t) })
+		for at < len(all) && all[at].Time.Equal(l.Last.Time) && all[at].Ref != l.Last.Ref {
+			at++
 		}
-		// The silence is itself a doubt about the log, so it is enough that no hole is known.
-		if j.View.Own(&l.last.Record, wea.ProtocolCMAC, quiet).Spanned() || j.View.Sees(wea.ProtocolCMAC, quiet, l.last.GatewayID) {
-			j.flag(about{key: l.last.GatewayID + " " + l.last.Time.Format(time.RFC3339)},
-				"Federal gateway %s, which had been sending link tests, was silent from %s %s.", l.last.GatewayID, say.Clock(l.last.Time), how).
-				at(l.last.GatewayID).cite(cmac(l.last))
-		}
-	}
-	for _, m := range j.Log.Receipts {
-		if links[m.GatewayID] == nil {
-			links[m.GatewayID] = &link{last: m.CMAC}
-			order = append(order, links[m.GatewayID])
-		}
-	}
-	for _, m := range j.result.Evidence.CMAC {
-		l := links[m.GatewayID]
-		if l == nil {
+		// One whose message is not in hand is another slice's.
+		if at == len(all) || all[at].Ref != l.Last.Ref || j.Log.IsCarriers(l.Gateway) || j.Log.FederalPaused(quiet) {
 			continue
 		}
-		if gap := m.Time.Sub(l.last.Time); gap > silence {
-			check(l, m.Time, "for "+say.Lapse(gap))
+		how := "for " + say.Lapse(l.Until.Sub(l.Last.Time))
+		if l.Final {
+			how = "and was not heard again"
 		}
-		// The same test in two files is one test.
-		if m.Type == wea.TypeLinkTest && (l.tests == 0 || m.Number != l.last.Number || m.Time.Sub(l.last.Time) > time.Second) {
-			l.tests++
+		// The silence is itself a doubt about the log, so it is enough that no hole is known.
+		if j.View.Own(&l.Last, wea.ProtocolCMAC, quiet).Spanned() || j.View.Sees(wea.ProtocolCMAC, quiet, l.Gateway) {
+			j.flag(about{key: l.Gateway + " " + l.Last.Time.Format(time.RFC3339)},
+				"Federal gateway %s, which had been sending link tests, was silent from %s %s.", l.Gateway, say.Clock(l.Last.Time), how).
+				at(l.Gateway).cite(cmac(all[at]))
 		}
-		l.last = m
-	}
-	for _, l := range order {
-		check(l, j.View.End(), "and was not heard again")
 	}
 }

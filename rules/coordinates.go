@@ -2,7 +2,6 @@ package rules
 
 import (
 	"fmt"
-	"slices"
 
 	"auditor/internal/carriage"
 	"auditor/internal/say"
@@ -28,38 +27,19 @@ func shapeTooLarge(j *judge, l *model.Lifecycle) {
 	}
 }
 
-func coordinatesMissing(j *judge) {
-	type habit struct {
-		cbc   string
-		radio wea.Radio
+func coordinatesMissing(j *judge, d *model.Delivery, w *model.Placement) {
+	in := w.Instruction
+	if in == nil || len(in.Shapes) == 0 || model.FormFor(w.Radio) != model.Long || !w.Lacks(wea.FieldCoordinates) || j.explained(ofDelivery(d)) {
+		return
 	}
-	type example struct {
-		alert *model.Lifecycle
-		write *wea.PWS
+	const lack = "%s gave phones no coordinates for the %s text, so they alert wherever a cell broadcasts it"
+	points, _ := carriage.Size(in.Shapes)
+	if example := j.Verdicts.SendsCoordinates(d.Alert, w.PWS); example != nil && points <= carriage.MostPoints {
+		j.flag(ofDelivery(d), lack+", though it gives them for other alerts.", writer(w.Sent), language(d)).
+			versus("coordinates", "none").at(w.From).cite(pws(w.PWS), cause(w.Sent), pws(example))
+	} else {
+		j.note(ofDelivery(d), lack+".", writer(w.Sent), language(d)).at(w.From).cite(pws(w.PWS), cause(w.Sent))
 	}
-	sends := map[habit][]example{} // of two alerts, so that one is always another's
-	eachWrite(func(_ *judge, d *model.Delivery, w *model.Placement) {
-		at := habit{w.From, w.Radio}
-		sendsThem := w.Has(wea.FieldCoordinates) && (w.Instruction == nil || w.Instruction.FitsCoordinates(w.PDU))
-		if known := sends[at]; sendsThem && (len(known) == 0 || len(known) == 1 && known[0].alert != d.Alert) {
-			sends[at] = append(known, example{d.Alert, w.PWS})
-		}
-	})(j)
-	eachWrite(func(j *judge, d *model.Delivery, w *model.Placement) {
-		in := w.Instruction
-		if in == nil || len(in.Shapes) == 0 || model.FormFor(w.Radio) != model.Long || !w.Lacks(wea.FieldCoordinates) || j.explained(ofDelivery(d)) {
-			return
-		}
-		const lack = "%s gave phones no coordinates for the %s text, so they alert wherever a cell broadcasts it"
-		points, _ := carriage.Size(in.Shapes)
-		known := sends[habit{w.From, w.Radio}]
-		if i := slices.IndexFunc(known, func(e example) bool { return e.alert != d.Alert }); i >= 0 && points <= carriage.MostPoints {
-			j.flag(ofDelivery(d), lack+", though it gives them for other alerts.", writer(w.Sent), language(d)).
-				versus("coordinates", "none").at(w.From).cite(pws(w.PWS), cause(w.Sent), pws(known[i].write))
-		} else {
-			j.note(ofDelivery(d), lack+".", writer(w.Sent), language(d)).at(w.From).cite(pws(w.PWS), cause(w.Sent))
-		}
-	})(j)
 }
 
 func coordinatesDiffer(j *judge, d *model.Delivery, w *model.Placement) {

@@ -3,7 +3,6 @@ package rules
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -54,12 +53,6 @@ func inputUnreadable(j *judge) {
 }
 
 func evidenceGap(j *judge) {
-	var busy []time.Time // when writes and stops were on their way
-	for i := range j.result.Evidence.PWS {
-		if m := &j.result.Evidence.PWS[i]; (m.Kind == wea.Write || m.Kind == wea.Stop) && (len(busy) == 0 || m.Time.Sub(busy[len(busy)-1]) > time.Second) {
-			busy = append(busy, m.Time)
-		}
-	}
 	type run struct {
 		about
 		until time.Time
@@ -70,8 +63,7 @@ func evidenceGap(j *judge) {
 	}
 	runs := map[capture]run{}
 	for _, h := range j.View.Gaps() {
-		i, _ := slices.BinarySearchFunc(busy, h.From.Add(-tuning.Jitter), time.Time.Compare)
-		if !h.Lost || h.Link.ToBaseStation() && (i == len(busy) || busy[i].After(h.To.Add(time.Second))) {
+		if !h.Lost || h.Link.ToBaseStation() && !j.View.Busy(h.Span) {
 			continue
 		}
 		at := capture{h.Source, h.Link}

@@ -146,16 +146,10 @@ func (s *Store) auditEvidence(ctx context.Context, a *Audit, span wea.Span) erro
 
 	coverage, err := s.Coverage(ctx)
 	for _, covered := range coverage {
-		if !covered.Overlaps(span) {
-			continue
+		if covered.Overlaps(span) {
+			covered.Span = covered.Within(span)
+			a.Coverage = append(a.Coverage, covered)
 		}
-		if covered.From.Before(span.From) {
-			covered.From = span.From
-		}
-		if covered.To.After(span.To) {
-			covered.To = span.To
-		}
-		a.Coverage = append(a.Coverage, covered)
 	}
 	return err
 }

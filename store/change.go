@@ -5,19 +5,17 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"os"
 	"path"
 	"path/filepath"
 	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/apache/arrow-go/v18/arrow"
 	"golang.org/x/sync/errgroup"
-
-	"auditor/model/wea"
 )
 
 // change is a commit in the making. Its segments are written in the background, out of sight, until commit.
@@ -31,6 +29,10 @@ type change struct {
 	slots   chan struct{}
 	made    []*segment
 	done    bool
+
+	// staging numbers the files that wait, for the change and all its branches.
+	staging  *atomic.Int64
+	branches []*change
 }
 
 // workers is how many segments are read or written at once. The spare ones cover waits for the disk.
@@ -49,7 +51,7 @@ func (s *Store) begin(ctx context.Context) (*change, error) {
 	if err := s.resetStaging(); err != nil {
 		return nil, s.unchanged(err)
 	}
-	c := &change{store: s, next: *s.manifest, slots: make(chan struct{}, workers())}
+	c := &change{store: s, next: *s.manifest, slots: make(chan struct{}, workers()), staging: new(atomic.Int64)}
 	c.next.Generation++
 	c.next.Format = format
 	c.next.Segments = slices.Clone(c.next.Segments)
@@ -74,11 +76,8 @@ func (c *change) failed(err error) error {
 
 // produce starts on a new segment. One that gets no row is forgotten.
 func (c *change) produce(l layout, void bool, fill func(*segmentWriter) error) {
-	seg := &segment{Table: l.name, Void: void}
-	seg.File = path.Join(l.name, fmt.Sprintf("%08d-%d.parquet", c.next.Generation, len(c.made)))
-	if void {
-		seg.File = path.Join(voidName, seg.File)
-	}
+	// The name keeps a search for Parquet files from finding it.
+	seg := &segment{Table: l.name, Void: void, File: path.Join(stagingName, fmt.Sprint(c.staging.Add(1), ".part"))}
 	c.made = append(c.made, seg)
 	c.running.Go(func() {
 		c.slots <- struct{}{}
@@ -86,7 +85,7 @@ func (c *change) produce(l layout, void bool, fill func(*segmentWriter) error) {
 		if c.ctx.Err() != nil {
 			return
 		}
-		w := &segmentWriter{ctx: c.ctx, layout: l, path: c.staged(seg), segment: seg}
+		w := &segmentWriter{ctx: c.ctx, layout: l, path: c.store.path(seg.File), segment: seg}
 		err := fill(w)
 		if err = cmp.Or(err, w.close(!c.store.temporary)); err != nil {
 			c.cancel(err)
@@ -94,9 +93,30 @@ func (c *change) produce(l layout, void bool, fill func(*segmentWriter) error) {
 	})
 }
 
-// staged is where a segment waits. Its name keeps a search for Parquet files from finding it.
-func (c *change) staged(seg *segment) string {
-	return c.store.path(path.Join(stagingName, path.Base(seg.File)+".part"))
+// branch gives a part of the change that adds segments apart from the rest, as another goroutine may.
+func (c *change) branch() *change {
+	b := &change{store: c.store, next: c.next, ctx: c.ctx, cancel: c.cancel, slots: c.slots, staging: c.staging}
+	c.branches = append(c.branches, b)
+	return b
+}
+
+// gather waits for all the segments that have been begun, and takes over those of the branches.
+func (c *change) gather() {
+	c.running.Wait()
+	for _, b := range c.branches {
+		b.gather()
+		c.made, c.next.LastPDU = append(c.made, b.made...), max(c.next.LastPDU, b.next.LastPDU)
+	}
+	c.branches = nil
+}
+
+// discard gives up the segments made so far.
+func (c *change) discard() {
+	c.gather()
+	for _, seg := range c.made {
+		_ = os.Remove(c.store.path(seg.File)) // or else the commit clears it
+	}
+	c.made = nil
 }
 
 // retire takes the segments of a table that pass a test out of the store, and returns them.
@@ -150,70 +170,10 @@ func (c *change) remove(l layout, w window) {
 	}
 }
 
-const (
-	day = 24 * time.Hour
-	// recent is how far back from the end of the evidence segments are cut by day, since the next night's replay will
-	// read and replace them. Older ones are cut by month.
-	recent = 5 * day
-	// crowd is how many small segments of one period may gather before they are merged.
-	crowd      = 8
-	smallBytes = 32 << 20
-)
-
-// period is the span whose rows share a segment with those of the given time.
-func (c *change) period(t time.Time) wea.Span {
-	if t.IsZero() {
-		return wea.Span{}
-	}
-	if c.store.temporary {
-		return Always
-	}
-	t = t.UTC()
-	cutoff := c.next.End.Add(-recent).Truncate(day)
-	if !t.Before(cutoff) {
-		return wea.Span{From: t.Truncate(day), To: t.Truncate(day).Add(day - 1)}
-	}
-	month := time.Date(t.Year(), t.Month(), 1, 0, 0, 0, 0, time.UTC)
-	end := month.AddDate(0, 1, 0)
-	if end.After(cutoff) {
-		end = cutoff
-	}
-	return wea.Span{From: month, To: end.Add(-1)}
-}
-
-// merge joins the small segments of each period, once they crowd it or it is a month that has ended. Those that were
-// written with other columns stay apart.
-func (c *change) merge() {
-	type alike struct {
-		period  wea.Span
-		columns string
-	}
-	inOrder := func(a, b alike) int {
-		return cmp.Or(a.period.From.Compare(b.period.From), cmp.Compare(a.columns, b.columns))
-	}
-	for _, l := range allTables {
-		groups := map[alike][]*segment{}
-		for _, seg := range c.next.segmentsOf(l.name) {
-			if seg.Bytes < smallBytes && seg.Rows < segmentRows/2 {
-				key := alike{c.period(seg.From), seg.Columns}
-				groups[key] = append(groups[key], seg)
-			}
-		}
-		for _, key := range slices.SortedFunc(maps.Keys(groups), inOrder) {
-			group, period := groups[key], key.period
-			wholeMonth := period.To.Add(1).Equal(period.From.AddDate(0, 1, 0))
-			if len(group) >= crowd || wholeMonth && len(group) > 1 {
-				c.retire(l.name, func(seg *segment) bool { return slices.Contains(group, seg) })
-				c.copyRows(l, group, false, func(time.Time, string) bool { return true })
-			}
-		}
-	}
-}
-
 // commit waits for the new segments, moves them into their tables and replaces the manifest.
 func (c *change) commit() error {
 	s := c.store
-	c.running.Wait()
+	c.gather()
 	err := context.Cause(c.ctx)
 	if err == nil {
 		err = c.place()
@@ -233,9 +193,13 @@ func (c *change) commit() error {
 
 func (c *change) place() error {
 	folders := map[string]bool{}
-	for _, seg := range c.made {
+	for n, seg := range c.made {
 		if seg.Rows == 0 {
 			continue
+		}
+		staged := c.store.path(seg.File)
+		if seg.File = path.Join(seg.Table, fmt.Sprintf("%08d-%d.parquet", c.next.Generation, n)); seg.Void {
+			seg.File = path.Join(voidName, seg.File)
 		}
 		to := c.store.path(seg.File)
 		if folder := filepath.Dir(to); !folders[folder] {
@@ -244,7 +208,7 @@ func (c *change) place() error {
 				return err
 			}
 		}
-		if err := os.Rename(c.staged(seg), to); err != nil {
+		if err := os.Rename(staged, to); err != nil {
 			return err
 		}
 		c.next.Segments = append(c.next.Segments, seg)
@@ -269,7 +233,7 @@ func (c *change) abort() {
 	}
 	c.done = true
 	c.cancel(nil)
-	c.running.Wait()
+	c.gather()
 	c.store.catalog = nil
 	// What cannot be cleared now is cleared by the next writer.
 	_ = c.store.sweep()

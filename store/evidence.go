@@ -190,7 +190,7 @@ func (s *Store) readPWS(ctx context.Context, w window, sources map[string]*wea.S
 	if err != nil || len(sightings) == 0 {
 		return nil, err
 	}
-	if w != everything {
+	if w.only = nil; w != everything {
 		w.from = time.UnixMicro(w.from).Truncate(day).UnixMicro()
 	}
 	contents, err := pduTable.read(ctx, s, w, nil)

@@ -111,7 +111,7 @@ func windowOf(sources []*wea.Source) window {
 	if slices.ContainsFunc(sources, (*wea.Source).IsPublic) {
 		return everything
 	}
-	return during(widen(extent(sources), day), true)
+	return during(extent(sources).Widened(day), true)
 }
 
 // Readmit lets a file that was taken out be read again. The record of its removal stays.

@@ -29,12 +29,12 @@ func (s *Store) readSigns(ctx context.Context, span wea.Span, sources map[string
 	near, far := map[string]*wea.Source{}, maps.Clone(sources)
 	var reach wea.Span
 	for id, source := range sources {
-		if source.First.IsZero() || widen(span, day).Overlaps(wea.Span{From: source.First, To: source.Last}) {
+		if source.First.IsZero() || span.Widened(day).Overlaps(wea.Span{From: source.First, To: source.Last}) {
 			near[id], reach = source, reach.Including(source.First).Including(source.Last)
 			delete(far, id)
 		}
 	}
-	signs, err := signTable.read(ctx, s, during(widen(reach, day), true), near)
+	signs, err := signTable.read(ctx, s, during(reach.Widened(day), true), near)
 	if err != nil {
 		return nil, err
 	}

@@ -47,13 +47,15 @@ var Always = wea.Span{From: time.Date(1, 1, 2, 0, 0, 0, 0, time.UTC), To: time.D
 type window struct {
 	from, to int64
 	untimed  bool
+	// only, if set, is the one segment to be read.
+	only *segment
 }
 
 func during(span wea.Span, untimed bool) window {
-	return window{span.From.UnixMicro(), span.To.UnixMicro(), untimed}
+	return window{from: span.From.UnixMicro(), to: span.To.UnixMicro(), untimed: untimed}
 }
 
-var everything = window{-1 << 63, 1<<63 - 1, true}
+var everything = window{from: -1 << 63, to: 1<<63 - 1, untimed: true}
 
 func (w window) holds(t time.Time) bool {
 	if t.IsZero() {
@@ -63,6 +65,9 @@ func (w window) holds(t time.Time) bool {
 }
 
 func (w window) touches(s *segment) bool {
+	if w.only != nil {
+		return s == w.only
+	}
 	if s.From.IsZero() {
 		return w.untimed
 	}

@@ -3,17 +3,15 @@ package store
 import (
 	"context"
 	"fmt"
-	"iter"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
+	"auditor/internal/backlog"
 	"auditor/model"
 	"auditor/model/wea"
-	"auditor/rules"
 )
 
 // Update adds evidence and the results that follow from it, all at once or not at all. Add starts it; the evidence
@@ -24,17 +22,9 @@ type Update struct {
 	fresh   *wea.Evidence // settled: the whole catalog, and only the new messages and signs
 	void    map[string]bool
 	changed wea.Span
-}
 
-// Results are the outcome of a replay.
-type Results struct {
-	Alerts       []model.Alert
-	Findings     []rules.Finding
-	Attributions iter.Seq[model.Attribution]
-	LinkTests    []model.LinkTests
-	Coverage     []model.Coverage
-	Issued       []model.Issued
-	Log          []model.Logged
+	results  *change
+	standing map[string]wea.Severity // of the findings that have been put, by fingerprint
 }
 
 // Add starts an update with unsettled evidence that the store does not hold, to be judged by the basis.
@@ -49,12 +39,12 @@ func (s *Store) Add(ctx context.Context, fresh *wea.Evidence, basis Basis, cells
 		return nil, err
 	}
 	c.admit(fresh.Sources, old)
-	u := &Update{change: c, catalog: old.with(fresh), void: map[string]bool{}}
+	u := &Update{change: c, catalog: old.with(fresh), void: map[string]bool{}, standing: map[string]wea.Severity{}}
 	c.writeCatalog(fresh)
 
 	u.fresh = u.catalog.copy()
 	u.fresh.CMAC, u.fresh.Supplements, u.fresh.CBEM, u.fresh.PWS = fresh.CMAC, fresh.Supplements, fresh.CBEM, fresh.PWS
-	u.fresh.CAP, u.fresh.Signs = fresh.CAP, fresh.Signs
+	u.fresh.CAP, u.fresh.Signs, u.fresh.Batches = fresh.CAP, fresh.Signs, fresh.Batches
 	u.fresh.Settle()
 	fresh.CAP, fresh.Signs = u.fresh.CAP, u.fresh.Signs
 	fresh.CMAC, fresh.Supplements, fresh.CBEM, fresh.PWS = u.fresh.CMAC, u.fresh.Supplements, u.fresh.CBEM, u.fresh.PWS
@@ -62,6 +52,8 @@ func (s *Store) Add(ctx context.Context, fresh *wea.Evidence, basis Basis, cells
 	c.next.Basis, c.next.End = basis, u.end()
 	c.list(u.catalog, fresh.Sources)
 	c.writeMessages(u.fresh)
+	c.writeBatches(fresh.Batches)
+	u.results = c.branch()
 	signTable.writeAll(c, u.fresh.Signs)
 	if err := u.writeDigest(); err != nil {
 		err = c.failed(err)
@@ -76,7 +68,8 @@ func (s *Store) Add(ctx context.Context, fresh *wea.Evidence, basis Basis, cells
 		}
 	}
 	u.changed = Always
-	if grew := u.noteStates(u.fresh, false); !grew && s.manifest.Basis.Same(basis) && !extent(old.Sources).To.IsZero() {
+	// Messages that are still on disk may be for new states too.
+	if grew := u.noteStates(u.fresh, false) || len(fresh.Batches) > 0 && s.HasPublicRecord(); !grew && s.manifest.Basis.Same(basis) && !extent(old.Sources).To.IsZero() {
 		u.changed = u.reach(old, fresh).Including(c.next.Unjudged.From).Including(c.next.Unjudged.To)
 	}
 	c.next.Unjudged = wea.Span{}
@@ -158,13 +151,6 @@ func (c *change) setAside(sources map[string]bool, w window) {
 	}
 }
 
-func widen(span wea.Span, by time.Duration) wea.Span {
-	if span.From.IsZero() {
-		return span
-	}
-	return wea.Span{From: span.From.Add(-by), To: span.To.Add(by)}
-}
-
 // reach is the span over which the new evidence differs from the old.
 func (u *Update) reach(old *catalog, fresh *wea.Evidence) (span wea.Span) {
 	folders := map[string]wea.Span{}
@@ -200,9 +186,8 @@ func (u *Update) reach(old *catalog, fresh *wea.Evidence) (span wea.Span) {
 	for _, seam := range fresh.Seams {
 		span = span.Including(seam.Before.Last).Including(seam.After.First)
 	}
-	for t := range messageTimes(fresh) {
-		span = span.Including(t)
-	}
+	messages := backlog.Weigh(fresh).Extent()
+	span = span.Including(messages.From).Including(messages.To)
 	// States are as of the end of the evidence.
 	if was, now := u.change.store.manifest.End, u.change.next.End; !was.Equal(now) {
 		span = span.Including(was).Including(now)
@@ -216,114 +201,9 @@ func onlyGrew(earlier, source *wea.Source) bool {
 		source.Resolution == earlier.Resolution && slices.Equal(source.Links, earlier.Links)
 }
 
-func messageTimes(ev *wea.Evidence) iter.Seq[time.Time] {
-	return func(yield func(time.Time) bool) {
-		_ = each(ev.CMAC, func(m **wea.CMAC) bool { return yield((*m).Time) }) &&
-			each(ev.Supplements, func(m **wea.Supplement) bool { return yield((*m).Time) }) &&
-			each(ev.CBEM, func(m **wea.CBEM) bool { return yield((*m).Time) }) &&
-			each(ev.CAP, func(m **wea.CAP) bool { return yield((*m).Time) }) &&
-			each(ev.PWS, func(m *wea.PWS) bool { return yield(m.Time) })
-	}
-}
-
-func each[M any](messages []M, yield func(*M) bool) bool {
-	for i := range messages {
-		if !yield(&messages[i]) {
-			return false
-		}
-	}
-	return true
-}
-
 // Changed is the span over which the stored results may no longer hold: Always if they had another basis, and zero
 // if nothing new has a time.
 func (u *Update) Changed() wea.Span { return u.changed }
-
-// Evidence is settled evidence, old and new: the messages of a span with the signs that bear on them, and all the rest.
-func (u *Update) Evidence(ctx context.Context, span wea.Span) (*wea.Evidence, error) {
-	sources := maps.Clone(u.catalog.byID)
-	maps.DeleteFunc(sources, func(id string, _ *wea.Source) bool { return u.void[id] })
-	ev := u.catalog.copy()
-	if err := u.change.store.readMessages(ctx, during(span, false), sources, ev); err != nil {
-		return nil, err
-	}
-	var err error
-	if ev.Signs, err = u.change.store.readSigns(ctx, span, sources); err != nil {
-		return nil, err
-	}
-	if ev.Messages()+len(ev.Signs) == 0 {
-		u.noteStates(u.fresh, span == Always)
-		return u.fresh, nil
-	}
-	ev.Append(&wea.Evidence{CMAC: u.fresh.CMAC, Supplements: u.fresh.Supplements, CBEM: u.fresh.CBEM, PWS: u.fresh.PWS, CAP: u.fresh.CAP, Signs: u.fresh.Signs})
-	ev.Settle()
-	u.noteStates(ev, span == Always)
-	return ev, nil
-}
-
-// Commit replaces the stored results that are anchored in a span, or have no anchor, and makes the update last.
-func (u *Update) Commit(replace wea.Span, r Results) error {
-	c, w := u.change, during(replace, true)
-	if err := c.noteWithdrawn(w, r.Findings); err != nil {
-		return c.failed(err)
-	}
-	for _, l := range resultTables {
-		c.remove(l, w)
-	}
-	if r.Attributions != nil {
-		c.writeAttributions(w, r.Attributions, u.fresh.Messages())
-	}
-	broadcasts := make([]broadcast, 0, 2*len(r.Alerts))
-	for _, a := range r.Alerts {
-		for _, b := range a.Broadcasts {
-			broadcasts = append(broadcasts, broadcast{b, a.ID, a.Number, a.Received})
-		}
-	}
-	broadcastTable.writeWithin(c, w, broadcasts)
-	alertTable.writeWithin(c, w, slices.Clone(r.Alerts))
-	findingTable.writeWithin(c, w, slices.Clone(r.Findings))
-	issuedTable.writeWithin(c, w, slices.Clone(r.Issued))
-	linkTestTable.writeWithin(c, w, slices.Clone(r.LinkTests))
-	logTable.writeWithin(c, w, slices.Clone(r.Log))
-	c.clear(coverageTable.name)
-	coverageTable.writeAll(c, r.Coverage)
-	c.merge()
-	if err := c.commit(); err != nil {
-		return err
-	}
-	c.store.catalog = u.catalog
-	return nil
-}
-
-// writeAttributions writes those in a window. There are millions, and long runs of them share an alert.
-func (c *change) writeAttributions(w window, all iter.Seq[model.Attribution], expected int) {
-	records, owners := make([]*wea.Record, 0, expected), make([]int32, 0, expected)
-	var runs []model.Attribution
-	for a := range all {
-		if !w.holds(a.Record.Time) {
-			continue
-		}
-		if n := len(runs); n == 0 || runs[n-1].Alert != a.Alert || runs[n-1].Language != a.Language {
-			runs = append(runs, a)
-		}
-		records, owners = append(records, a.Record), append(owners, int32(len(runs)-1))
-	}
-	attributionTable.write(c, len(records), func(i int, into *model.Attribution) {
-		*into = runs[owners[i]]
-		into.Record = records[i]
-	})
-}
-
-// writeWithin writes the rows that lie in a window, and takes the slice for its own.
-func (t *table[R]) writeWithin(c *change, w window, rows []R) {
-	kept := rows[:0]
-	for i := range rows {
-		if w.holds(t.time(&rows[i])) {
-			kept = append(kept, rows[i])
-		}
-	}
-	t.writeAll(c, kept)
-}
 
 // Abort leaves the store as it was, unless the update has been committed.
 func (u *Update) Abort() { u.change.abort() }

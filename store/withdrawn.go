@@ -12,7 +12,7 @@ import (
 var withdrawnTable = &table[rules.Finding]{layout: layout{name: "withdrawn"}, columns: findingTable.columns}
 
 // noteWithdrawn keeps the reported errors and warnings of a window that its new findings lack.
-func (c *change) noteWithdrawn(w window, findings []rules.Finding) error {
+func (c *change) noteWithdrawn(w window, standing map[string]wea.Severity) error {
 	if len(c.store.manifest.segmentsOf(reportedTable.name)) == 0 {
 		return nil
 	}
@@ -20,7 +20,7 @@ func (c *change) noteWithdrawn(w window, findings []rules.Finding) error {
 	if err != nil {
 		return err
 	}
-	if old = fallen(old, findings); len(old) == 0 {
+	if old = fallen(old, standing); len(old) == 0 {
 		return nil
 	}
 	reported, err := c.store.Reported(c.ctx)
@@ -32,10 +32,10 @@ func (c *change) noteWithdrawn(w window, findings []rules.Finding) error {
 }
 
 // fallen keeps, each once, the errors and warnings that no longer stand as either.
-func fallen(old, standing []rules.Finding) []rules.Finding {
+func fallen(old []rules.Finding, standing map[string]wea.Severity) []rules.Finding {
 	skip := make(map[string]bool, len(standing))
-	for i := range standing {
-		skip[standing[i].Fingerprint] = standing[i].Severity != wea.SeverityNotice
+	for fingerprint, severity := range standing {
+		skip[fingerprint] = severity != wea.SeverityNotice
 	}
 	return slices.DeleteFunc(old, func(f rules.Finding) bool {
 		if f.Severity == wea.SeverityNotice || skip[f.Fingerprint] {
@@ -47,7 +47,11 @@ func fallen(old, standing []rules.Finding) []rules.Finding {
 }
 
 // withdrawn gives the reported findings of a window that do not stand now.
-func (s *Store) withdrawn(ctx context.Context, w window, standing []rules.Finding, reported *Reported) ([]rules.Finding, error) {
+func (s *Store) withdrawn(ctx context.Context, w window, findings []rules.Finding, reported *Reported) ([]rules.Finding, error) {
+	standing := make(map[string]wea.Severity, len(findings))
+	for i := range findings {
+		standing[findings[i].Fingerprint] = findings[i].Severity
+	}
 	noted, err := withdrawnTable.read(ctx, s, everything, nil)
 	noted = slices.DeleteFunc(fallen(noted, standing), func(f rules.Finding) bool {
 		return !w.holds(f.Anchor) || !reported.has[mention{mentionFinding, f.Fingerprint}]

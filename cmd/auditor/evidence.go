@@ -12,6 +12,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"auditor/ingest"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/rules"
@@ -159,6 +160,8 @@ func (e *evidence) addPaths(ctx context.Context) (err error) {
 			return err
 		}
 	}
+	e.options.Spool = &ingest.Spool{}
+	defer func() { err = errors.Join(err, e.options.Spool.Close()) }()
 	fresh, err := e.read(ctx, known)
 	if err != nil {
 		return err

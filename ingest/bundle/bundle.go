@@ -116,6 +116,7 @@ func SetAside(ev *wea.Evidence) {
 		}
 		inside := func(s *wea.Source) bool { return strings.HasPrefix(s.Path, prefix) }
 		ev.Keep(func(r *wea.Record) bool { return !inside(r.Source) })
+		ev.Batches = slices.DeleteFunc(ev.Batches, func(b wea.Batch) bool { return inside(b.Source) })
 		ev.Holes = slices.DeleteFunc(ev.Holes, func(h wea.Hole) bool { return inside(h.Source) })
 		ev.Signs = slices.DeleteFunc(ev.Signs, func(s wea.Sign) bool { return inside(s.Source) })
 		ev.Seams = slices.DeleteFunc(ev.Seams, func(s wea.Seam) bool { return inside(s.Before) || inside(s.After) })

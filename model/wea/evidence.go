@@ -132,6 +132,25 @@ func (s Span) Contains(t time.Time) bool { return !t.Before(s.From) && !t.After(
 // Overlaps reports whether the spans share an instant.
 func (s Span) Overlaps(o Span) bool { return !s.From.After(o.To) && !o.From.After(s.To) }
 
+// Within is the part of s that lies in another span. It ends before it begins if there is none.
+func (s Span) Within(o Span) Span {
+	if o.From.After(s.From) {
+		s.From = o.From
+	}
+	if o.To.Before(s.To) {
+		s.To = o.To
+	}
+	return s
+}
+
+// Widened is longer by a time at each end. The zero span stays zero.
+func (s Span) Widened(by time.Duration) Span {
+	if s.From.IsZero() {
+		return s
+	}
+	return Span{s.From.Add(-by), s.To.Add(by)}
+}
+
 // Including is the least span that holds both s and t. Zero times count for nothing.
 func (s Span) Including(t time.Time) Span {
 	if t.IsZero() {
@@ -161,11 +180,17 @@ type Evidence struct {
 	CBEM        []*CBEM
 	PWS         []PWS
 	CAP         []*CAP
+	// Batches are further messages. Evidence has them only where its reader was asked to leave messages on disk.
+	Batches []Batch
 }
 
 // Messages counts the messages of every protocol.
 func (e *Evidence) Messages() int {
-	return len(e.CMAC) + len(e.Supplements) + len(e.CBEM) + len(e.PWS) + len(e.CAP)
+	n := len(e.CMAC) + len(e.Supplements) + len(e.CBEM) + len(e.PWS) + len(e.CAP)
+	for i := range e.Batches {
+		n += e.Batches[i].Messages
+	}
+	return n
 }
 
 // Append adds all of other, whose messages it may then share.
@@ -179,6 +204,7 @@ func (e *Evidence) Append(other *Evidence) {
 	e.Supplements = append(e.Supplements, other.Supplements...)
 	e.CBEM = append(e.CBEM, other.CBEM...)
 	e.CAP = append(e.CAP, other.CAP...)
+	e.Batches = append(e.Batches, other.Batches...)
 	if len(e.PWS) == 0 {
 		e.PWS = slices.Clip(other.PWS)
 	} else {

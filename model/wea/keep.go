@@ -2,7 +2,7 @@ package wea
 
 import "slices"
 
-// Keep drops the messages, of every protocol, that fail a test. The test may change their records.
+// Keep drops the messages in memory, of every protocol, that fail a test. The test may change their records.
 func (e *Evidence) Keep(test func(*Record) bool) {
 	e.CAP = slices.DeleteFunc(e.CAP, func(m *CAP) bool { return !test(&m.Record) })
 	e.CMAC = slices.DeleteFunc(e.CMAC, func(m *CMAC) bool { return !test(&m.Record) })

@@ -124,3 +124,11 @@ type Waiver struct {
 	Expires time.Time
 	Line    int // in the policy file
 }
+
+// LargestOffset is the most by which the policy moves any source's times.
+func (p *Policy) LargestOffset() (offset time.Duration) {
+	for _, source := range p.Sources {
+		offset = max(offset, source.ClockOffset.Abs())
+	}
+	return offset
+}

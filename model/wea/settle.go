@@ -36,6 +36,13 @@ func (e *Evidence) Settle() {
 	slices.SortStableFunc(e.Holes, func(a, b Hole) int { return cmp.Or(a.From.Compare(b.From), compareRefs(a.Ref, b.Ref)) })
 	slices.SortStableFunc(e.Problems, func(a, b Problem) int { return compareRefs(a.Ref, b.Ref) })
 	slices.SortStableFunc(e.Signs, func(a, b Sign) int { return cmp.Or(a.From.Compare(b.From), compareRefs(a.Ref, b.Ref)) })
+	e.sortMessages(void)
+}
+
+// SortMessages is as much of Settle as messages need that were loaded from the batches of settled evidence.
+func (e *Evidence) SortMessages() { e.sortMessages(nil) }
+
+func (e *Evidence) sortMessages(void map[*Source]bool) {
 	e.CMAC = settled(e.CMAC, void, func(m **CMAC) *Record { return &(*m).Record })
 	e.Supplements = settled(e.Supplements, void, func(m **Supplement) *Record { return &(*m).Record })
 	e.CBEM = settled(e.CBEM, void, func(m **CBEM) *Record { return &(*m).Record })

@@ -26,6 +26,7 @@ func (o *output) document(ends, back *flow.Ends, doc []byte, get *web.Get, at fl
 	if protocol == wea.ProtocolSupplement && get != nil && !get.Reported {
 		o.retrieval(back, get)
 	}
+	o.stack.Lighten(o.into)
 	if err := xmlmsg.Parse(string(doc), o.record(ends, at), o.into); err != nil {
 		o.unreadable(link, ends, err.Error(), at)
 		return

@@ -110,18 +110,10 @@ func (c *reader) appendDowns(signs []wea.Sign, troubles []trouble, up []interval
 
 // upstream is the direction in which alerts go: the one that writes were seen to take, or else by which end listens.
 func (c *reader) upstream(s *session) int {
-	if c.writers == nil {
-		c.writers = map[[2]string]bool{}
-		for i := range c.into.PWS {
-			if m := &c.into.PWS[i]; m.Kind == wea.Write || m.Kind == wea.Stop {
-				c.writers[[2]string{m.From, m.To}] = true
-			}
-		}
-	}
 	switch {
-	case c.writers[[2]string{s.ends.From, s.ends.To}]:
+	case c.writes(s.ends.From, s.ends.To):
 		return 0
-	case c.writers[[2]string{s.ends.To, s.ends.From}]:
+	case c.writes(s.ends.To, s.ends.From):
 		return 1
 	case s.serves < 0:
 		return 0

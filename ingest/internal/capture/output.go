@@ -9,6 +9,7 @@ import (
 
 	"auditor/ingest/internal/flow"
 	"auditor/ingest/internal/pdu"
+	"auditor/ingest/internal/spool"
 	"auditor/model/wea"
 )
 
@@ -27,28 +28,21 @@ type output struct {
 
 	// Sightings are kept small, in blocks, and become messages at the end. That spares regrowing a huge slice, and by
 	// then a multi-homed association has settled on its names.
-	sightings [][]sighting
-	heard     []wea.PWS
-	holes     holes
-	problems  int
+	sightings [][]spool.Sighting
+	stack     *spool.Stack
+	// writers are the directions of the writes and stops that went to the stack.
+	writers       map[*flow.Ends]bool
+	writersByName map[[2]string]bool
+	heard         []wea.PWS
+	holes         holes
+	problems      int
 	retrievals
 }
 
 // linkSet has room for any protocol.
 type linkSet [math.MaxUint8 + 1]bool
 
-type sighting struct {
-	at   flow.Stamp
-	ends *flow.Ends
-	pdu  *wea.PDU
-}
-
-func utc(nanoseconds int64) time.Time {
-	if nanoseconds == 0 {
-		return time.Time{}
-	}
-	return time.Unix(0, nanoseconds).UTC()
-}
+func utc(nanoseconds int64) time.Time { return flow.Stamp{Time: nanoseconds}.UTC() }
 
 func (o *output) ref(at flow.Stamp) wea.Ref { return wea.Ref{Source: o.src, Frame: at.Frame} }
 
@@ -96,11 +90,54 @@ func (o *output) decode(p wea.Protocol, b []byte, ends *flow.Ends, at flow.Stamp
 
 func (o *output) sight(m *wea.PDU, ends *flow.Ends, at flow.Stamp) {
 	last := len(o.sightings) - 1
-	if last < 0 || len(o.sightings[last]) == cap(o.sightings[last]) {
-		last++
-		o.sightings = append(o.sightings, make([]sighting, 0, 64<<min(last, 8)))
+	if last < 0 || len(o.sightings[last]) == spool.Sightings {
+		o.newBlock()
+		last = len(o.sightings) - 1
 	}
-	o.sightings[last] = append(o.sightings[last], sighting{at, ends, m})
+	o.sightings[last] = append(o.sightings[last], spool.Sighting{At: at, Ends: ends, PDU: m})
+}
+
+// newBlock begins one, and first hands over those that are full if the run has too many.
+func (o *output) newBlock() {
+	var next []spool.Sighting
+	if o.stack.Count(o.into, len(o.sightings)*spool.Sightings) {
+		for _, block := range o.sightings {
+			o.noteWriters(block)
+			o.stack.Put(block)
+			next = block[:0]
+		}
+		o.sightings = nil
+	} else if len(o.sightings) > 0 {
+		next = make([]spool.Sighting, 0, spool.Sightings)
+	}
+	o.sightings = append(o.sightings, next)
+}
+
+func (o *output) noteWriters(block []spool.Sighting) {
+	if o.writers == nil {
+		o.writers = map[*flow.Ends]bool{}
+	}
+	for _, s := range block {
+		if s.PDU.Kind == wea.Write || s.PDU.Kind == wea.Stop {
+			o.writers[s.Ends] = true
+		}
+	}
+}
+
+// writes reports whether writes or stops were seen to go from one node to another. The messages must have been flushed.
+func (o *output) writes(from, to string) bool {
+	if o.writersByName == nil {
+		o.writersByName = map[[2]string]bool{}
+		for ends := range o.writers {
+			o.writersByName[[2]string{ends.From, ends.To}] = true
+		}
+		for i := range o.into.PWS {
+			if m := &o.into.PWS[i]; m.Kind == wea.Write || m.Kind == wea.Stop {
+				o.writersByName[[2]string{m.From, m.To}] = true
+			}
+		}
+	}
+	return o.writersByName[[2]string{from, to}]
 }
 
 func (o *output) problem(at flow.Stamp, cause string) {
@@ -149,6 +186,7 @@ func (o *output) linkList() []wea.Protocol {
 
 // flushMessages appends the binary messages to the evidence.
 func (o *output) flushMessages() {
+	o.stack.NameEnds(o.nameEnds)
 	total := len(o.heard)
 	for _, block := range o.sightings {
 		total += len(block)
@@ -156,7 +194,7 @@ func (o *output) flushMessages() {
 	messages := slices.Grow(o.into.PWS, total)
 	for i, block := range o.sightings {
 		for _, s := range block {
-			messages = append(messages, wea.PWS{Record: o.record(s.ends, s.at), PDU: s.pdu})
+			messages = append(messages, wea.PWS{Record: o.record(s.Ends, s.At), PDU: s.PDU})
 		}
 		o.sightings[i] = nil
 	}

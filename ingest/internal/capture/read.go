@@ -17,6 +17,7 @@ import (
 	"auditor/ingest/internal/pcapfile"
 	"auditor/ingest/internal/pdu"
 	"auditor/ingest/internal/sctp"
+	"auditor/ingest/internal/spool"
 	"auditor/ingest/internal/tcp"
 	"auditor/ingest/internal/wsjson"
 	"auditor/model/wea"
@@ -27,8 +28,10 @@ func Sniff(head []byte) bool { return pcapfile.Format(head) != "" || wsjson.Is(h
 
 // Read streams a pcap, pcapng or Wireshark JSON file. It fills src.Format, First, Last, Links, Resolution, Encrypted and Notes,
 // appends messages, holes, signs and problems to into, and returns the state of the flows at the file's two ends, for Join.
-func Read(r io.Reader, src *wea.Source, into *wea.Evidence) (edges []byte) {
+// Messages may go to the stack instead, if there is one.
+func Read(r io.Reader, src *wea.Source, into *wea.Evidence, stack *spool.Stack) (edges []byte) {
 	c := newReader(src, into)
+	c.stack = stack
 	var err error
 	in := bufio.NewReader(r)
 	if head, _ := in.Peek(wsjson.SniffSize); wsjson.Is(head) {
@@ -68,7 +71,6 @@ type reader struct {
 	listeners map[endpoint]wea.Protocol
 	sessions  []session
 	lulls     []lull
-	writers   map[[2]string]bool
 
 	frame        uint32
 	first, last  int64

@@ -62,7 +62,7 @@ func (t *tape) pcap(linkType uint32) []byte {
 
 func readBytes(file []byte) *wea.Evidence {
 	ev := &wea.Evidence{Sources: []*wea.Source{{Path: "test"}}}
-	ev.Sources[0].Edges = Read(bytes.NewReader(file), ev.Sources[0], ev)
+	ev.Sources[0].Edges = Read(bytes.NewReader(file), ev.Sources[0], ev, nil)
 	return ev
 }
 

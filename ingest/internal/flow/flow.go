@@ -39,6 +39,14 @@ type Stamp struct {
 	Frame uint32
 }
 
+// UTC is its time, or zero if it has none.
+func (s Stamp) UTC() time.Time {
+	if s.Time == 0 {
+		return time.Time{}
+	}
+	return time.Unix(0, s.Time).UTC()
+}
+
 // Later is whichever was captured last. A message is complete with the last of its packets.
 func (s Stamp) Later(other Stamp) Stamp {
 	if other.Frame > s.Frame {

@@ -2,6 +2,7 @@
 package messages
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -14,7 +15,7 @@ type Message struct {
 	Size int // of its XML or its octets
 }
 
-// Each visits every message.
+// Each visits every message in memory, one kind after another.
 func Each(ev *wea.Evidence, visit func(Message)) {
 	for _, m := range ev.CMAC {
 		visit(Message{&m.Record, len(m.XML)})
@@ -33,31 +34,21 @@ func Each(ev *wea.Evidence, visit func(Message)) {
 	}
 }
 
-// Keep drops the messages for which keep returns false.
-func Keep(ev *wea.Evidence, keep func(Message) bool) {
-	ev.CMAC = slices.DeleteFunc(ev.CMAC, func(m *wea.CMAC) bool { return !keep(Message{&m.Record, len(m.XML)}) })
-	ev.Supplements = slices.DeleteFunc(ev.Supplements, func(m *wea.Supplement) bool { return !keep(Message{&m.Record, len(m.XML)}) })
-	ev.CBEM = slices.DeleteFunc(ev.CBEM, func(m *wea.CBEM) bool { return !keep(Message{&m.Record, len(m.XML)}) })
-	ev.CAP = slices.DeleteFunc(ev.CAP, func(m *wea.CAP) bool { return !keep(Message{&m.Record, len(m.Document)}) })
-	kept := ev.PWS[:0]
-	for i := range ev.PWS {
-		if keep(Message{&ev.PWS[i].Record, len(ev.PWS[i].Raw)}) {
-			kept = append(kept, ev.PWS[i])
-		}
-	}
-	ev.PWS = kept
-}
-
-// Number sets each message's Seq, from first on, in the order of their places. It returns them in that order.
-func Number(ev *wea.Evidence, first uint32) []Message {
+// All lists the messages as Each visits them.
+func All(ev *wea.Evidence) []Message {
 	all := make([]Message, 0, ev.Messages())
 	Each(ev, func(m Message) { all = append(all, m) })
-	byPlace := func(a, b Message) int { return int(a.Line) + int(a.Frame) - int(b.Line) - int(b.Frame) }
+	return all
+}
+
+// Place is the message's line or frame.
+func (m Message) Place() uint32 { return m.Line + m.Frame }
+
+// ByPlace sorts messages, and returns them.
+func ByPlace(all []Message) []Message {
+	byPlace := func(a, b Message) int { return cmp.Compare(a.Place(), b.Place()) }
 	if !slices.IsSortedFunc(all, byPlace) {
 		slices.SortStableFunc(all, byPlace)
-	}
-	for i, m := range all {
-		m.Seq = first + uint32(i)
 	}
 	return all
 }
@@ -81,4 +72,11 @@ func Prompts(ev *wea.Evidence) (times []time.Time) {
 	})
 	slices.SortFunc(times, time.Time.Compare)
 	return times
+}
+
+// Keep drops the messages in memory for which keep returns false. It may change their records.
+func Keep(ev *wea.Evidence, keep func(Message) bool) {
+	sizes := map[*wea.Record]int{}
+	Each(ev, func(m Message) { sizes[m.Record] = m.Size })
+	ev.Keep(func(r *wea.Record) bool { return keep(Message{r, sizes[r]}) })
 }

@@ -264,3 +264,6 @@ func (d *Reader) likely(e pending) wea.Protocol {
 	}
 	return wea.ProtocolSBcAP
 }
+
+// Pending reports whether any message has been read that Finish may yet change.
+func (d *Reader) Pending() bool { return len(d.rows) > 0 }

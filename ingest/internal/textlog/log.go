@@ -48,7 +48,23 @@ func (r *reader) dated(at time.Time) {
 	}
 }
 
+// lighten offers the messages so far to the spool, now and then.
+func (r *reader) lighten() {
+	const every = 256
+	if n := r.ev.Messages(); n >= r.lightened+every {
+		r.inspectMarkup()
+		final := r.ev
+		if !r.rows.Pending() {
+			r.finalPWS = len(final.PWS)
+		}
+		final.PWS = final.PWS[:r.finalPWS]
+		r.stack.Lighten(&final)
+		r.lightened = n
+	}
+}
+
 func (r *reader) begin(line uint32, at time.Time) {
+	r.lighten()
 	r.rec, r.previous = r.previous, r.rec
 	*r.rec = record{time: at, line: line, words: r.rec.words[:0]}
 	r.in.stamped(line)

@@ -19,6 +19,7 @@ import (
 	"auditor/ingest/internal/pdu"
 	"auditor/ingest/internal/pulse"
 	"auditor/ingest/internal/pwsrow"
+	"auditor/ingest/internal/spool"
 	"auditor/ingest/internal/stamp"
 	"auditor/ingest/internal/table"
 	"auditor/model/wea"
@@ -63,6 +64,12 @@ type Reading struct {
 	// doubts are of the messages whose times may not be their own, and intros count how stamped lines bring a message in.
 	doubts []doubt
 	intros map[string]int
+	// damaged says of some messages what is wrong with their markup, and inspected counts those looked at, of CMAC and CBEM.
+	damaged   map[*wea.Record]string
+	inspected [2]int
+	// lightened is how many messages there were when they were last offered to the spool, and finalPWS how many
+	// of those past the CBC will not change.
+	lightened, finalPWS int
 	// Growing may be set before Finish, to say that the source is a file that may still be written to.
 	Growing bool
 	// unfinished says that its last line has no ending.
@@ -78,6 +85,7 @@ type Reading struct {
 type reader struct {
 	*Reading
 	in        *recorder
+	stack     *spool.Stack
 	layout    stamp.Layout
 	format    stamp.Format
 	prefix    *regexp.Regexp
@@ -121,20 +129,20 @@ type reader struct {
 	structure  structure
 }
 
-// Read streams a text. The source's Format is set now, and its times and notes by Finish.
-func Read(text io.Reader, src *wea.Source, layout Layout) *Reading {
-	return read(&recorder{Lines: charset.NewLines(text)}, src, layout, "")
+// Read streams a text. The source's Format is set now, and its times and notes by Finish. The stack may be nil.
+func Read(text io.Reader, src *wea.Source, layout Layout, stack *spool.Stack) *Reading {
+	return read(&recorder{Lines: charset.NewLines(text)}, src, layout, "", stack)
 }
 
 // readSeam reads a few lines in a format that is known, and reports whether their XML was well formed.
 func readSeam(text []byte, src *wea.Source, layout Layout, format string) (*Reading, bool) {
 	in := &recorder{Lines: charset.NewLines(bytes.NewReader(text)), strict: true}
-	return read(in, src, layout, format), !in.illFormed
+	return read(in, src, layout, format, nil), !in.illFormed
 }
 
-func read(in *recorder, src *wea.Source, layout Layout, format string) *Reading {
+func read(in *recorder, src *wea.Source, layout Layout, format string, stack *spool.Stack) *Reading {
 	lines := in.Lines
-	r := &reader{Reading: &Reading{src: src}, in: in, rec: &record{}, previous: &record{}}
+	r := &reader{Reading: &Reading{src: src}, in: in, stack: stack, rec: &record{}, previous: &record{}}
 	r.handset.assembler = air.Assembler{Heard: func(m wea.PWS) { r.ev.PWS = append(r.ev.PWS, m) }}
 	in.net = &r.net
 	r.rows.Decimal = '.'

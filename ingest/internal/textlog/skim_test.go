@@ -46,7 +46,7 @@ func debugLog(seed uint64, line func(at time.Time, text string) string) []byte {
 
 func gist(log []byte, layout Layout) (lines []string) {
 	src := &wea.Source{}
-	ev, _, _ := Read(bytes.NewReader(log), src, layout).Finish(stamp.Setting{})
+	ev, _, _ := Read(bytes.NewReader(log), src, layout, nil).Finish(stamp.Setting{})
 	messages.Each(ev, func(m messages.Message) { lines = append(lines, fmt.Sprint(m.Line, m.Time, m.To, m.Size)) })
 	for _, h := range ev.Holes {
 		lines = append(lines, fmt.Sprint("hole", h.Span, h.Lost))

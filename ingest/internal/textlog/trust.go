@@ -115,9 +115,30 @@ func (g *Reading) checkStamps() {
 	}
 }
 
+// inspectMarkup notes the damage of the messages that are new since it last did, while their text is still at hand.
+func (g *Reading) inspectMarkup() {
+	note := func(rec *wea.Record, damage string) {
+		if damage == "" {
+			return
+		}
+		if g.damaged == nil {
+			g.damaged = map[*wea.Record]string{}
+		}
+		g.damaged[rec] = damage
+	}
+	for _, m := range g.ev.CMAC[g.inspected[0]:] {
+		note(&m.Record, xmlmsg.Damage(m.XML, m.Mended, m.Unknown))
+	}
+	for _, m := range g.ev.CBEM[g.inspected[1]:] {
+		note(&m.Record, xmlmsg.Damage(m.XML, m.Mended, m.Unknown))
+	}
+	g.inspected = [2]int{len(g.ev.CMAC), len(g.ev.CBEM)}
+}
+
 // checkMarkup withdraws the messages whose markup shows that the log has damaged them. One that its receiver rejected may
 // have been sent that way.
 func (g *Reading) checkMarkup() {
+	g.inspectMarkup()
 	rejected := map[string]bool{}
 	for _, m := range g.ev.CMAC {
 		if m.Type == wea.TypeError {
@@ -144,10 +165,10 @@ func (g *Reading) checkMarkup() {
 		}
 	}
 	for _, m := range g.ev.CMAC {
-		check(&m.Record, wea.ProtocolCMAC, m.Number, m.Type, lacksAny(m.Unrecorded, m.Version, m.GatewayID, m.Number, m.Type), xmlmsg.Damage(m.XML, m.Mended, m.Unknown))
+		check(&m.Record, wea.ProtocolCMAC, m.Number, m.Type, lacksAny(m.Unrecorded, m.Version, m.GatewayID, m.Number, m.Type), g.damaged[&m.Record])
 	}
 	for _, m := range g.ev.CBEM {
-		check(&m.Record, wea.ProtocolCBEM, m.Number, m.Type, lacksAny(m.Unrecorded, m.Version, m.Sender, m.Number, m.Type), xmlmsg.Damage(m.XML, m.Mended, m.Unknown))
+		check(&m.Record, wea.ProtocolCBEM, m.Number, m.Type, lacksAny(m.Unrecorded, m.Version, m.Sender, m.Number, m.Type), g.damaged[&m.Record])
 	}
 	// What breaks into tags so often has broken into values too, where it leaves no trace.
 	if long := len(messages.Prompts(&g.ev)) + damaged; damaged >= 3 && 10*damaged >= long {

@@ -29,12 +29,8 @@ type Index struct {
 	grid      geo.Grid
 }
 
-// NewIndex gives nil where the inventory is nil, or has no cell of the networks that the messages name.
-func NewIndex(inventory *wea.Inventory, messages []wea.PWS) *Index {
-	if inventory == nil {
-		return nil
-	}
-	var networks []wea.PLMN
+// Networks adds to a list those that some messages name.
+func Networks(networks []wea.PLMN, messages []wea.PWS) []wea.PLMN {
 	for i := range messages {
 		if m := &messages[i]; m.Protocol != wea.ProtocolAir {
 			for _, c := range m.Cells[:min(1, len(m.Cells))] {
@@ -44,6 +40,14 @@ func NewIndex(inventory *wea.Inventory, messages []wea.PWS) *Index {
 				networks = set.Add(networks, a.PLMN)
 			}
 		}
+	}
+	return networks
+}
+
+// NewIndex gives nil where the inventory is nil, or has no cell of the networks.
+func NewIndex(inventory *wea.Inventory, networks []wea.PLMN) *Index {
+	if inventory == nil {
+		return nil
 	}
 	// Digits are turned only where they must be: 311-480 and 311-804 may both be real.
 	listed := map[wea.PLMN]bool{}

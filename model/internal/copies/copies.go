@@ -9,6 +9,7 @@ import (
 
 	"auditor/internal/tuning"
 	"auditor/model/internal/compare"
+	"auditor/model/internal/share"
 	"auditor/model/wea"
 )
 
@@ -22,43 +23,64 @@ type Mend struct {
 	Logged, Sought string
 }
 
-// Check gives timed evidence with its damaged copies mended, and with a name for each sender that a log leaves out. It
-// leaves what it is given unchanged.
-func Check(ev *wea.Evidence) (*wea.Evidence, []Mend) {
+// Check gives timed evidence with its damaged copies mended. It leaves what it is given unchanged.
+func Check(ev *wea.Evidence, slice *share.Slice) (*wea.Evidence, []Mend) {
 	out := *ev
-	c := &checker{Evidence: &out, asked: map[string][]time.Time{}, alerted: map[string]bool{}, mended: map[string]reading{}}
+	c := &checker{Evidence: &out, asked: occasions{}, alerted: occasions{}, mended: map[string][]reading{}}
 	out.CMAC, out.CBEM = slices.Clone(ev.CMAC), slices.Clone(ev.CBEM)
-	nameSenders(&out)
 	for _, m := range out.CMAC {
 		for text := range textsOf(m) {
-			c.alerted[*text.value] = true
+			c.alerted.add(*text.value, m.Time)
 		}
 	}
 	for _, s := range out.Supplements {
-		c.alerted[s.Text] = true
+		c.alerted.add(s.Text, s.Time)
 	}
 	for _, m := range out.CBEM {
 		for i := 0; m.Info != nil && i < len(m.Info.Texts); i++ {
-			c.asked[m.Info.Texts[i]] = append(c.asked[m.Info.Texts[i]], m.Time)
+			c.asked.add(m.Info.Texts[i], m.Time)
 		}
 	}
 	c.alertTexts()
+	c.alertLengths(slice)
 	c.requestTexts()
 	c.requestShapes()
 	return &out, c.mends
 }
 
+// occasions are the times at which each text was seen, in order.
+type occasions map[string][]time.Time
+
+func (o occasions) add(text string, t time.Time) {
+	i, _ := slices.BinarySearchFunc(o[text], t, time.Time.Compare)
+	o[text] = slices.Insert(o[text], i, t)
+}
+
+func (o occasions) within(reach time.Duration, text string, t time.Time) bool {
+	i, _ := slices.BinarySearchFunc(o[text], t.Add(-reach), time.Time.Compare)
+	return i < len(o[text]) && o[text][i].Sub(t) <= reach
+}
+
+// thatDay is the last of some readings that lies within a day of a time. No wrong clock or held test puts a cause further off.
+func thatDay(readings []reading, t time.Time) (reading, bool) {
+	for _, r := range slices.Backward(readings) {
+		if r.witness.Time.Sub(t).Abs() <= tuning.Day {
+			return r, true
+		}
+	}
+	return reading{}, false
+}
+
 type checker struct {
 	*wea.Evidence
-	// alerted are the texts of the alerts, and asked says when each text was requested.
-	alerted map[string]bool
-	asked   map[string][]time.Time
+	// alerted are the texts of the alerts, and asked those of the requests.
+	alerted, asked occasions
 	// mended are the texts of alerts that were put right, by how they were logged.
-	mended map[string]reading
+	mended map[string][]reading
 	// writes are the first sightings of each content, by time. They are listed only if needed.
 	writes    []*wea.PWS
 	listed    bool
-	skeletons map[string]reading
+	skeletons map[string][]reading
 	mends     []Mend
 }
 
@@ -113,7 +135,11 @@ func (c *checker) written(text string, t time.Time) *wea.PWS {
 }
 
 func (c *checker) isAsked(text string, t time.Time) bool {
-	return slices.ContainsFunc(c.asked[text], func(at time.Time) bool { return at.Sub(t).Abs() <= tuning.Patience })
+	return c.asked.within(tuning.Patience, text, t)
+}
+
+func (c *checker) isAlerted(text string, t time.Time) bool {
+	return c.alerted.within(tuning.Day, text, t)
 }
 
 // ownAlert makes a copy of an alert that can be changed.

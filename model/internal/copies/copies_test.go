@@ -51,7 +51,7 @@ func TestTexts(t *testing.T) {
 		"nothing tells who did":        {[3]string{truth, "Todo bien", ""}, "Todo bien", 0},
 	} {
 		ev := path(c.texts, [3]string{ring, ring, ring})
-		out, mends := Check(ev)
+		out, mends := Check(ev, nil)
 		if got := out.CBEM[0].Info.Texts[0]; got != c.request || len(mends) != c.mends || ev.CBEM[0].Info.Texts[0] != c.texts[1] {
 			t.Errorf("%s: the request is %q after %d mends, want %q after %d", name, got, len(mends), c.request, c.mends)
 		}
@@ -60,7 +60,7 @@ func TestTexts(t *testing.T) {
 
 func TestShapes(t *testing.T) {
 	for written, want := range map[string]string{ring: ring, other: other, "": other} {
-		out, _ := Check(path([3]string{truth, truth, truth}, [3]string{ring, other, written}))
+		out, _ := Check(path([3]string{truth, truth, truth}, [3]string{ring, other, written}), nil)
 		if got := out.CBEM[0].Info.Areas[0].Polygons[0]; got != want {
 			t.Errorf("with %q written, the request has %q", written, got)
 		}

@@ -8,8 +8,11 @@ import (
 	"auditor/model/wea"
 )
 
-// nameSenders calls a sender that its log does not name by its address, or else by the part that it plays.
-func nameSenders(ev *wea.Evidence) {
+// NameSenders calls a sender that its log does not name by its address, or else by the part that it plays. It leaves
+// what it is given unchanged.
+func NameSenders(given *wea.Evidence) *wea.Evidence {
+	ev := *given
+	ev.CMAC, ev.CBEM = slices.Clone(ev.CMAC), slices.Clone(ev.CBEM)
 	for i, m := range ev.CMAC {
 		if m.GatewayID == "" && slices.Contains(m.Unrecorded, "CMAC_sending_gateway_id") {
 			named := *m
@@ -31,4 +34,5 @@ func nameSenders(ev *wea.Evidence) {
 			ev.CBEM[i] = &named
 		}
 	}
+	return &ev
 }

@@ -3,6 +3,7 @@ package copies
 import (
 	"strings"
 
+	"auditor/internal/tuning"
 	"auditor/model/internal/compare"
 	"auditor/model/wea"
 )
@@ -17,10 +18,10 @@ func shapeTexts(areas []wea.Area) (texts []string) {
 // requestShapes mends the shapes of a request where the coordinates that were written are its alert's, and not its own.
 func (c *checker) requestShapes() {
 	// Damage does not turn one alert's shapes into another's, however far off in time a wrong clock puts that one.
-	alerted := map[string]bool{"": true}
+	alerted := occasions{}
 	for _, alert := range c.CMAC {
 		if alert.Info != nil {
-			alerted[strings.Join(shapeTexts(alert.Info.Areas), "; ")] = true
+			alerted.add(strings.Join(shapeTexts(alert.Info.Areas), "; "), alert.Time)
 		}
 	}
 	for i, m := range c.CBEM {
@@ -28,7 +29,7 @@ func (c *checker) requestShapes() {
 			continue
 		}
 		logged := strings.Join(shapeTexts(m.Info.Areas), "; ")
-		if alerted[logged] {
+		if logged == "" || alerted.within(tuning.Day, logged, m.Time) {
 			continue
 		}
 		var alerts []*wea.CMAC

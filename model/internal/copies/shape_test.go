@@ -23,7 +23,7 @@ func TestAShapeIsMendedUnlessAnotherAlertHasIt(t *testing.T) {
 		if elsewhere {
 			f.Alert(900, text).Info.Areas[0].Circles = []string{logged}
 		}
-		ev, mends := Check(f.Settled())
+		ev, mends := Check(f.Settled(), nil)
 		want := map[bool]string{false: sought, true: logged}[elsewhere]
 		if got := ev.CBEM[0].Info.Areas[0].Circles[0]; got != want || len(mends) == 0 != elsewhere {
 			t.Errorf("another alert has it: %v; the circle is %q, with %d mends", elsewhere, got, len(mends))

@@ -9,7 +9,10 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"auditor/internal/tuning"
 	"auditor/model/internal/compare"
+	"auditor/model/internal/set"
+	"auditor/model/internal/share"
 	"auditor/model/wea"
 )
 
@@ -137,22 +140,25 @@ func (c *checker) alertTexts() {
 					*own.value = truth.text
 				}
 			}
-			c.alerted[truth.text], c.mended[logged] = true, truth
-			delete(c.alerted, logged)
+			c.alerted.add(truth.text, m.Time)
+			c.alerted[logged] = slices.DeleteFunc(c.alerted[logged], func(t time.Time) bool { return t.Sub(m.Time).Abs() <= tuning.Day })
+			c.mended[logged] = append(c.mended[logged], truth)
 			c.mends = append(c.mends, Mend{&m.Record, truth.witness, wea.ProtocolCMAC, "text", logged, truth.text})
 		}
 	}
-	c.alertLengths()
 }
 
 // alertLengths does not hold a wrong length against the sender where the log is known to damage texts.
-func (c *checker) alertLengths() {
-	damaging := map[*wea.Source]bool{}
+func (c *checker) alertLengths(slice *share.Slice) {
+	var damaging []*wea.Source
 	for _, m := range c.mends {
-		damaging[m.Copy.Source] = true
+		if slice.Owns(m.Copy.Time) {
+			damaging = set.Add(damaging, m.Copy.Source)
+		}
 	}
+	damaging = share.Agree(slice.In("damaging"), damaging, set.Distinct)
 	for i, m := range c.CMAC {
-		if m.Info == nil || !damaging[m.Source] {
+		if m.Info == nil || !slices.Contains(damaging, m.Source) {
 			continue
 		}
 		texts := c.ownAlert(i).Info.Texts
@@ -174,12 +180,12 @@ func (c *checker) trueAlertText(m *wea.CMAC, f field) reading {
 		return reading{}
 	}
 	resembles := func(text string) bool {
-		return wrongLength && f.declares(text) && (skeleton(text) == skeleton(logged) || !c.alerted[text] && compare.MostlyFrom(logged, text))
+		return wrongLength && f.declares(text) && (skeleton(text) == skeleton(logged) || !c.isAlerted(text, m.Time) && compare.MostlyFrom(logged, text))
 	}
 	for _, request := range c.requestsFor(m) {
 		for i := 0; request.Info != nil && i < len(request.Info.Texts); i++ {
 			text := request.Info.Texts[i]
-			if resembles(text) || garbles(logged, text) && (f.declared == "" || !onlySpaces(logged, text)) && !c.alerted[text] {
+			if resembles(text) || garbles(logged, text) && (f.declared == "" || !onlySpaces(logged, text)) && !c.isAlerted(text, m.Time) {
 				return reading{text, &request.Record}
 			}
 		}
@@ -204,7 +210,7 @@ func (c *checker) trueAlertText(m *wea.CMAC, f field) reading {
 func (c *checker) requestTexts() {
 	for i, m := range c.CBEM {
 		for n := 0; m.Info != nil && n < len(m.Info.Texts); n++ {
-			if logged := m.Info.Texts[n]; !c.alerted[logged] {
+			if logged := m.Info.Texts[n]; !c.isAlerted(logged, m.Time) {
 				if truth := c.trueRequestText(m, logged); truth.witness != nil {
 					c.ownRequest(i).Info.Texts[n] = truth.text
 					c.mends = append(c.mends, Mend{&m.Record, truth.witness, wea.ProtocolCBEM, "text", logged, truth.text})
@@ -232,13 +238,13 @@ func (c *checker) upstream(request *wea.CBEM) (all []reading) {
 }
 
 func (c *checker) trueRequestText(m *wea.CBEM, logged string) reading {
-	if truth, ok := c.mended[logged]; ok {
+	if truth, ok := thatDay(c.mended[logged], m.Time); ok {
 		return truth
 	}
 	upstream, asLogged := c.upstream(m), c.written(logged, m.Time)
 	if len(upstream) == 0 && asLogged == nil {
 		// A monthly test, or what a Cease held, goes out long after its alert.
-		if earlier, ok := c.bySkeleton()[skeleton(logged)]; ok {
+		if earlier, ok := thatDay(c.bySkeleton()[skeleton(logged)], m.Time); ok {
 			upstream = append(upstream, earlier)
 		}
 	}
@@ -268,12 +274,13 @@ func (c *checker) trueRequestText(m *wea.CBEM, logged string) reading {
 	return reading{}
 }
 
-func (c *checker) bySkeleton() map[string]reading {
+func (c *checker) bySkeleton() map[string][]reading {
 	if c.skeletons == nil {
-		c.skeletons = map[string]reading{}
+		c.skeletons = map[string][]reading{}
 		for _, m := range c.CMAC {
 			for f := range textsOf(m) {
-				c.skeletons[skeleton(*f.value)] = reading{*f.value, &m.Record}
+				bones := skeleton(*f.value)
+				c.skeletons[bones] = append(c.skeletons[bones], reading{*f.value, &m.Record})
 			}
 		}
 	}

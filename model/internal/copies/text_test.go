@@ -14,7 +14,7 @@ func TestOnlyAMonthlyTestIsMendedByARequestAnHourLater(t *testing.T) {
 		alert := f.Alert(600, sent)
 		alert.Type, alert.Info.Texts[0].Long = kind, logged
 		f.Request(4200, 4380, sent)
-		if ev, _ := Check(f.Settled()); ev.CMAC[0].Info.Texts[0].Long != want {
+		if ev, _ := Check(f.Settled(), nil); ev.CMAC[0].Info.Texts[0].Long != want {
 			t.Errorf("%s: the text is %q", kind, ev.CMAC[0].Info.Texts[0].Long)
 		}
 	}

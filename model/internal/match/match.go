@@ -10,6 +10,7 @@ import (
 	"auditor/model/internal/messages"
 	"auditor/model/internal/pairing"
 	"auditor/model/internal/reference"
+	"auditor/model/internal/share"
 	"auditor/model/internal/sight"
 	"auditor/model/internal/trace"
 	"auditor/model/wea"
@@ -26,6 +27,8 @@ type Input struct {
 	Cells *cells.Index
 	// Wary holds the messages whose cause an earlier matching found that the evidence may lack. It may be nil.
 	Wary Wary
+	// Slice is nil where these are all the messages.
+	Slice *share.Slice
 }
 
 // Outcome is every message tied to its alert, where it has one.
@@ -55,15 +58,19 @@ type matcher struct {
 func Run(in Input, alerts []*trace.Lifecycle) *Outcome {
 	r := &matcher{Input: in, Lifecycles: alerts}
 	r.matchRequests()
+	r.View.Agree("requests")
 	r.matchCancels()
+	r.View.Agree("cancels")
 	r.matchWrites()
+	r.View.Agree("writes")
 	r.followWrites()
 	r.settleRadixes()
 	r.placeTransmissions()
+	r.View.Agree("stops")
 	name(r.Lifecycles)
 	r.tieSites()
 	wary, again := r.blindSpots()
-	return &Outcome{r.Lifecycles, r.Reports, r.StrayStops, r.Radixes, wary, again}
+	return &Outcome{r.Lifecycles, r.Reports, r.StrayStops, r.Radixes, wary, share.Any(r.Slice, "again", again)}
 }
 
 // name sorts the alerts and gives each an ID that does not depend on the files or their order.

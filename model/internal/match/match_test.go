@@ -20,8 +20,8 @@ func run(f *fixture.Traffic, inventory *wea.Inventory) *Outcome {
 	timed := sight.Time(f.Settled(), f.Policy)
 	recorded := sight.NewMap(timed, f.Policy)
 	log := messages.Fold(timed.Evidence, recorded.End())
-	view := sight.NewView(recorded, sight.FindNodes(timed.Evidence, log, f.Policy), log)
-	in := Input{Evidence: timed.Evidence, Policy: f.Policy, Log: log, View: view, Cells: cells.NewIndex(inventory, timed.PWS)}
+	view := sight.NewView(recorded, log, nil)
+	in := Input{Evidence: timed.Evidence, Policy: f.Policy, Log: log, View: view, Cells: cells.NewIndex(inventory, cells.Networks(nil, timed.PWS))}
 	return Run(in, reference.Gateway(log.Receipts, f.Policy))
 }
 

@@ -11,12 +11,13 @@ import (
 
 	"auditor/model/internal/rank"
 	"auditor/model/internal/set"
+	"auditor/model/internal/share"
 	"auditor/model/internal/trace"
 	"auditor/model/wea"
 )
 
 // radixes are those in which ATIS-0700008 writes periods and counts: its tables, its schema and its examples.
-var radixes = []int{10, 16, 2}
+var radixes = [...]int{10, 16, 2}
 
 // Radix is how one sender writes periods and counts.
 type Radix struct {
@@ -51,8 +52,15 @@ func (r *matcher) settleRadixes() {
 			bySender[x.Sender] = append(bySender[x.Sender], x)
 		}
 	}
-	for _, sender := range slices.Sorted(maps.Keys(bySender)) {
-		radix := Radix{Sender: sender, Candidates: bestRadixes(bySender[sender])}
+	senders := slices.Sorted(maps.Keys(bySender))
+	scores := make([]score, len(senders))
+	for i, sender := range senders {
+		scores[i] = r.score(strings.Clone(sender), bySender[sender])
+	}
+	share.Tell(r.Slice, scores)
+	for _, own := range scores {
+		sender := own.sender
+		radix := Radix{Sender: sender, Candidates: share.Ask(r.Slice, scores, func(all []score) []int { return bestRadixes(sender, all) })}
 		if fixed := cmp.Or(r.Policy.SenderRadix[sender], r.Policy.Radix); fixed != 0 {
 			radix.Candidates = []int{fixed}
 		}
@@ -69,35 +77,74 @@ func (r *matcher) settleRadixes() {
 					x.Info.Period, x.Info.Broadcasts, radix.Candidates[0]))
 			case len(readings) == 1:
 				x.Schedule = &readings[0]
-			case radix.Unsettled == nil:
+			case radix.Unsettled == nil && r.Slice.Owns(x.Time):
 				radix.Unsettled = x
 			}
 		}
 		r.Radixes = append(r.Radixes, radix)
 	}
+	r.keepFirstUnsettled()
 }
 
-func bestRadixes(requests []*trace.Exchange) (best []int) {
-	top := -1
-	for _, radix := range radixes {
-		score := 0
-		for _, x := range requests {
-			s, ok := readSchedule(x.Info, radix)
-			if !ok {
-				continue
-			}
-			if score++; x.Delivery == nil {
-				continue
-			}
-			score += rank.Count(trace.EndsAt(s, x.Start(), x.Delivery.Alert.Expires))
-			if w := x.Delivery.FirstWrite(); w != nil {
-				score += rank.Count(w.Warning.Period == s.Period) + rank.Count(s.Count > 0 && int(w.Warning.Broadcasts) == s.Count)
+// keepFirstUnsettled leaves a sender's unsettled request to the first slice that has one.
+func (r *matcher) keepFirstUnsettled() {
+	type unsettled struct {
+		sender string
+		time   time.Time
+	}
+	var own []unsettled
+	for _, radix := range r.Radixes {
+		if radix.Unsettled != nil {
+			own = append(own, unsettled{radix.Sender, radix.Unsettled.Time})
+		}
+	}
+	share.Tell(r.Slice, own)
+	for _, other := range share.All(r.Slice, own) {
+		for i, radix := range r.Radixes {
+			if radix.Sender == other.sender && radix.Unsettled != nil && other.time.Before(radix.Unsettled.Time) {
+				r.Radixes[i].Unsettled = nil
 			}
 		}
-		if score > top {
-			best, top = nil, score
+	}
+}
+
+// score is how well each radix fits some of a sender's requests.
+type score struct {
+	sender string
+	points [len(radixes)]int
+}
+
+func (r *matcher) score(sender string, requests []*trace.Exchange) score {
+	sum := score{sender: sender}
+	for _, x := range requests {
+		for i := 0; i < len(radixes) && r.Slice.Owns(x.Time); i++ {
+			sum.points[i] += fit(x, radixes[i])
 		}
-		if score == top {
+	}
+	return sum
+}
+
+func fit(x *trace.Exchange, radix int) (points int) {
+	s, ok := readSchedule(x.Info, radix)
+	if !ok || x.Delivery == nil {
+		return rank.Count(ok)
+	}
+	points = 1 + rank.Count(trace.EndsAt(s, x.Start(), x.Delivery.Alert.Expires))
+	if w := x.Delivery.FirstWrite(); w != nil {
+		points += rank.Count(w.Warning.Period == s.Period) + rank.Count(s.Count > 0 && int(w.Warning.Broadcasts) == s.Count)
+	}
+	return points
+}
+
+func bestRadixes(sender string, scores []score) (best []int) {
+	var points [len(radixes)]int
+	for _, s := range scores {
+		for i := 0; i < len(points) && s.sender == sender; i++ {
+			points[i] += s.points[i]
+		}
+	}
+	for i, radix := range radixes {
+		if points[i] == slices.Max(points[:]) {
 			best = append(best, radix)
 		}
 	}

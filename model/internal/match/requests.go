@@ -22,7 +22,7 @@ type slot struct {
 func (r *matcher) matchRequests() {
 	slots := r.slots()
 	var requests []*trace.Exchange
-	problem := pairing.Problem{Clocks: r.View.Clocks}
+	problem := pairing.Problem{Clocks: r.View.Clocks, Slice: r.Slice.In("requests")}
 	for _, s := range slots {
 		problem.Causes = append(problem.Causes, r.slotCause(s))
 	}
@@ -144,7 +144,7 @@ func (s slot) hint(x *trace.Exchange) (against float64) {
 	if sent := wea.Counties(x.Areas()); len(sent) > 0 && len(s.Order.Areas) > 0 && !slices.Equal(wea.Counties(s.Order.Areas), sent) {
 		against++
 	}
-	if !slices.ContainsFunc(radixes, func(radix int) bool {
+	if !slices.ContainsFunc(radixes[:], func(radix int) bool {
 		schedule, ok := readSchedule(x.Info, radix)
 		return ok && (schedule.Count == 0 || s.Alert.IsMonthlyTest() || trace.EndsAt(schedule, x.Time, s.Alert.Expires))
 	}) {

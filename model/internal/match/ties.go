@@ -2,9 +2,11 @@ package match
 
 import (
 	"slices"
+	"strings"
 
 	"auditor/internal/tuning"
 	"auditor/model/internal/set"
+	"auditor/model/internal/share"
 	"auditor/model/internal/sight"
 	"auditor/model/internal/trace"
 	"auditor/model/wea"
@@ -13,9 +15,7 @@ import (
 // tieSites learns which nodes of neighbouring links are one site's, from the traffic that they share.
 func (r *matcher) tieSites() {
 	r.tieGateways()
-	// A write that a look-alike's request fitted too may be another site's, so it ties only those that nothing surer does.
-	r.tieCBCs(trace.Exact, sight.Relation{})
-	r.tieCBCs(trace.Ordered, r.View.Ties.Addresses.Clone())
+	r.View.Ties.Addresses = share.Agree(r.Slice, r.writers(), tieCBCs)
 	r.tieByAddress()
 	for _, l := range r.Lifecycles {
 		if l.Receipt == nil && !l.Class().IsCarriers() && r.isStrangers(l) {
@@ -46,35 +46,75 @@ func (r *matcher) tieGateways() {
 	if !senders.Empty() {
 		return // the carrier uses one name on both links, which is surer than any inference
 	}
+	type forwarder struct{ id, sender string }
+	var own []forwarder
 	for d := range trace.Deliveries(r.Lifecycles) {
-		if d.Order != nil && len(d.Requests) > 0 && d.Requests[0].Match.Plain {
-			for _, id := range d.Alert.Receipt.Gateways() {
-				senders.Tie(id, d.Requests[0].Sender)
+		if d.Order == nil || len(d.Requests) == 0 || !d.Requests[0].Match.Plain || !r.Slice.Owns(d.Alert.First.Time) {
+			continue
+		}
+		for _, id := range d.Alert.Receipt.Gateways() {
+			if sender := d.Requests[0].Sender; !slices.Contains(own, forwarder{id, sender}) {
+				own = append(own, forwarder{strings.Clone(id), strings.Clone(sender)})
 			}
 		}
 	}
+	*senders = share.Agree(r.Slice, own, func(all []forwarder) (ties sight.Relation) {
+		for _, f := range all {
+			ties.Tie(f.id, f.sender)
+		}
+		return ties
+	})
 }
 
-// tieCBCs ties a CBC to an address when it alone accepted a request that the address then wrote. Where requests go
-// to several CBCs, they are tied to the addresses together only if there are as many of those.
-func (r *matcher) tieCBCs(confidence trace.Confidence, taken sight.Relation) {
+// writer says that a CBC accepted a request which an address then wrote.
+type writer struct {
+	cbc, address string
+	confidence   trace.Confidence
+	// enough says that as many addresses wrote it as CBCs accepted it, and own that the CBC answers from this address.
+	enough, own bool
+}
+
+func (r *matcher) writers() (writers []writer) {
 	for d := range trace.Deliveries(r.Lifecycles) {
+		if !r.Slice.Owns(d.Alert.First.Time) {
+			continue
+		}
 		var cbcs []string
 		for _, x := range d.Accepted() {
 			for _, cbc := range r.Log.CBCs(x) {
 				cbcs = set.Add(cbcs, cbc)
 			}
 		}
-		addresses := r.promptWriters(d, confidence)
-		for _, address := range addresses {
-			for _, cbc := range cbcs {
-				enough := len(addresses) >= len(cbcs) || address == ""
-				if taken.Free(cbc, address) && enough || r.Log.CBCAt(address) == cbc {
-					r.View.Ties.Addresses.Tie(cbc, address)
+		for _, confidence := range tyingConfidences {
+			addresses := r.promptWriters(d, confidence)
+			for _, address := range addresses {
+				for _, cbc := range cbcs {
+					if w := (writer{cbc, address, confidence, len(addresses) >= len(cbcs) || address == "", r.Log.CBCAt(address) == cbc}); !slices.Contains(writers, w) {
+						w.cbc, w.address = strings.Clone(cbc), strings.Clone(address)
+						writers = append(writers, w)
+					}
 				}
 			}
 		}
 	}
+	return writers
+}
+
+// A write that a look-alike's request fitted too may be another site's, so it ties only those that nothing surer does.
+var tyingConfidences = []trace.Confidence{trace.Exact, trace.Ordered}
+
+// tieCBCs ties a CBC to an address when it alone accepted a request that the address then wrote. Where requests go
+// to several CBCs, they are tied to the addresses together only if there are as many of those.
+func tieCBCs(writers []writer) (ties sight.Relation) {
+	for _, confidence := range tyingConfidences {
+		taken := ties.Clone()
+		for _, w := range writers {
+			if w.confidence == confidence && (taken.Free(w.cbc, w.address) && w.enough || w.own) {
+				ties.Tie(w.cbc, w.address)
+			}
+		}
+	}
+	return ties
 }
 
 // promptWriters lists the addresses that wrote a delivery's requests in time.

@@ -32,10 +32,11 @@ func (r *matcher) blindSpots() (wary Wary, doubtful bool) {
 		return r.View.Doubt(cause, effect) > tuning.Patience-tuning.BurstGap
 	}
 	for d := range trace.Deliveries(r.Lifecycles) {
+		own := r.Slice.Owns(d.Alert.First.Time)
 		for _, x := range d.Requests {
 			if s := r.sightOfRequest(x); s != pairing.Clear && (d.Order == nil || !farOut(d.Order.Ready, &x.Record)) {
 				strained := d.Order != nil && (!x.Match.Plain || x.Form == trace.Short)
-				wary[x.Ref], doubtful = max(wary[x.Ref], s), doubtful || skewed || strained
+				wary[x.Ref], doubtful = max(wary[x.Ref], s), doubtful || own && (skewed || strained)
 			}
 		}
 		for _, t := range d.Transmissions {
@@ -48,7 +49,7 @@ func (r *matcher) blindSpots() (wary Wary, doubtful bool) {
 			}
 			assumed := w.Instruction != nil && w.Instruction.Request == nil && r.View.Has(wea.ProtocolCBEM)
 			strained := w.Instruction != nil && (!t.Match.Plain || len(d.Transmissions) > 1)
-			doubtful = doubtful || skewed || assumed || strained
+			doubtful = doubtful || own && (skewed || assumed || strained)
 		}
 	}
 	return wary, doubtful

@@ -22,7 +22,7 @@ func (r *matcher) matchWrites() {
 	slices.SortStableFunc(instructions, func(a, b *trace.Instruction) int { return a.Trigger.Compare(b.Trigger) })
 	bursts, firstStop := r.findBursts()
 
-	problem := pairing.Problem{Clocks: r.View.Clocks}
+	problem := pairing.Problem{Clocks: r.View.Clocks, Slice: r.Slice.In("writes")}
 	for _, in := range instructions {
 		problem.Causes = append(problem.Causes, r.instructionCause(in))
 	}
@@ -127,7 +127,7 @@ func (r *matcher) writeHint(in *trace.Instruction, b *burst) (against float64) {
 	if len(in.Shapes) > 0 && trace.FormFor(w.Radio) == trace.Long && w.Lacks(wea.FieldCoordinates) {
 		against += tuning.NoCoordinatesCost // some CBCs never send any
 	}
-	if x := in.Request; x != nil && x.Info != nil && !slices.ContainsFunc(radixes, func(radix int) bool {
+	if x := in.Request; x != nil && x.Info != nil && !slices.ContainsFunc(radixes[:], func(radix int) bool {
 		s, ok := readSchedule(x.Info, radix)
 		return ok && s.Count == int(w.Warning.Broadcasts)
 	}) {

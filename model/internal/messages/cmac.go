@@ -1,7 +1,6 @@
 package messages
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -14,16 +13,12 @@ import (
 
 // foldCMAC folds the federal gateways' messages into receipts, and gives each its replies.
 func (l *Log) foldCMAC(sightings []*wea.CMAC) {
-	carriers := carrierGateways(sightings)
 	byNumber := make(map[string][]*trace.Receipt, len(sightings)/2)
 	for _, m := range sightings {
 		if trace.IsAnswer(m.Type) {
 			continue
 		}
-		if carriers[m.GatewayID] {
-			if m.Type == wea.TypeCease || m.Type == wea.TypeResume {
-				l.federalPauses = append(l.federalPauses, m)
-			}
+		if l.carriers[m.GatewayID] {
 			continue
 		}
 		receipt := &trace.Receipt{CMAC: m}
@@ -40,7 +35,7 @@ func (l *Log) foldCMAC(sightings []*wea.CMAC) {
 		}
 		// A federal Ack of the carrier's own link test may chance to refer to a federal number.
 		receipt := answered(byNumber[m.Referenced], m)
-		if receipt != nil && (carriers[m.GatewayID] || m.Time.Sub(receipt.Time) <= tuning.Patience) {
+		if receipt != nil && (l.carriers[m.GatewayID] || m.Time.Sub(receipt.Time) <= tuning.Patience) {
 			receipt.Replies = append(receipt.Replies, m)
 			l.Gateways = set.Add(l.Gateways, m.GatewayID)
 		}
@@ -80,33 +75,4 @@ func answered(sameNumber []*trace.Receipt, reply *wea.CMAC) *trace.Receipt {
 		}
 	}
 	return best
-}
-
-// carrierGateways tells the carrier's gateway IDs from the federal ones, since either side may send a link test.
-func carrierGateways(sightings []*wea.CMAC) map[string]bool {
-	// Each is the votes for being the carrier's, less those against, the surest first.
-	type votes struct{ alerts, direction, answers int }
-	alerts, tally := map[string]bool{}, map[string]votes{}
-	for _, m := range sightings {
-		v := tally[m.GatewayID]
-		switch {
-		case m.IsAlert() || m.Type == wea.TypeCancel:
-			alerts[m.Number] = true
-			v.alerts--
-		case trace.IsAnswer(m.Type) && alerts[m.Referenced]:
-			v.alerts++
-		case trace.IsAnswer(m.Type):
-			v.answers += 2 // the federal side mostly asks, so one that does both is the carrier's
-		default:
-			v.answers--
-		}
-		// The evidence is the carrier's, so what its logs say was sent is its own.
-		v.direction += rank.Count(m.From == "" && m.To != "") - rank.Count(m.From != "" && m.To == "")
-		tally[m.GatewayID] = v
-	}
-	carriers := map[string]bool{}
-	for id, v := range tally {
-		carriers[id] = cmp.Or(v.alerts, v.direction, v.answers) > 0
-	}
-	return carriers
 }

@@ -4,9 +4,11 @@ package messages
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"time"
 
 	"auditor/model/internal/set"
+	"auditor/model/internal/share"
 	"auditor/model/internal/trace"
 	"auditor/model/wea"
 )
@@ -21,19 +23,51 @@ type Log struct {
 	// Gateways are the IDs under which the carrier's gateways answered.
 	Gateways []string
 
+	carriers      map[string]bool
 	cbcAt         map[string]string // CBEM sender IDs by address
 	federalPauses []*wea.CMAC       // the carrier's Cease and Resume to the federal gateways
 }
 
-// Fold takes timed evidence, which ends at the given time.
+// Fold takes all of some timed evidence, which ends at the given time.
 func Fold(ev *wea.Evidence, end time.Time) *Log {
-	l := &Log{cbcAt: map[string]string{}}
+	s := NewSurvey()
+	s.Add(ev)
+	return s.Fold(ev, end, nil)
+}
+
+// Fold takes the timed messages of one slice.
+func (s *Survey) Fold(ev *wea.Evidence, end time.Time, slice *share.Slice) *Log {
+	l := &Log{cbcAt: map[string]string{}, carriers: s.carriers()}
+	l.federalPauses = set.Where(s.federalPauses, func(m *wea.CMAC) bool { return l.carriers[m.GatewayID] })
 	l.foldCMAC(ev.CMAC)
-	l.foldCBEM(ev.CBEM)
+	if slice == nil {
+		l.foldCBEM(ev.CBEM)
+	} else {
+		l.foldCBEM(s.withControls(ev.CBEM, slice.Loaded))
+	}
+	l.Gateways, l.cbcAt = share.Names(slice, "gateways", l.Gateways), agreeOnCBCs(slice, l.cbcAt)
 	l.Pauses = findPauses(l.Exchanges, end)
 	tieRetrievals(l.Receipts, ev.Supplements)
 	return l
 }
+
+func agreeOnCBCs(slice *share.Slice, here map[string]string) map[string]string {
+	type cbc struct{ address, sender string }
+	var own []cbc
+	for address, sender := range here {
+		own = append(own, cbc{strings.Clone(address), strings.Clone(sender)})
+	}
+	return share.Agree(slice, own, func(all []cbc) map[string]string {
+		at := map[string]string{}
+		for _, c := range all {
+			at[c.address] = c.sender
+		}
+		return at
+	})
+}
+
+// IsCarriers reports whether a CMAC gateway ID is the carrier's, and not a federal one.
+func (l *Log) IsCarriers(gateway string) bool { return l.carriers[gateway] }
 
 // Unauthorized reports whether the policy lists the gateways, and a request or cancel is from none of them.
 func Unauthorized(x *trace.Exchange, policy *wea.Policy) bool {

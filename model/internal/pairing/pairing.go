@@ -10,6 +10,7 @@ import (
 
 	"auditor/internal/tuning"
 	"auditor/model/internal/set"
+	"auditor/model/internal/share"
 	"auditor/model/internal/sight"
 	"auditor/model/wea"
 )
@@ -79,6 +80,8 @@ type Problem struct {
 	Causes  []Cause
 	Effects []Effect
 	Clocks  *sight.Clocks
+	// Slice is nil where these are all the messages.
+	Slice *share.Slice
 	// Compare says how an effect differs from what the cause calls for.
 	Compare func(cause, effect int) Diff
 	// Hint is from 0 up to a few, for lesser signs against a pair. It only chooses between look-alikes.
@@ -129,7 +132,7 @@ var tiers = []tier{
 
 // Solve returns a pair for each effect.
 func Solve(p *Problem) []Pair {
-	p.Clocks.Estimate(p.samples())
+	p.Clocks.Estimate(p.samples(), p.Slice)
 	pairs, ok := p.solveByLane()
 	if !ok {
 		pairs = p.solve(func(*Effect) bool { return true })
@@ -162,7 +165,10 @@ func (p *Problem) solveByLane() ([]Pair, bool) {
 			lanes = append(lanes, e.Lane)
 		}
 	}
-	if len(lanes) < 2 || len(lanes) > tuning.MostLanes {
+	if !share.Agree(p.Slice.In("lanes"), share.Texts(lanes), func(all []string) bool {
+		n := len(slices.Compact(slices.Sorted(slices.Values(all))))
+		return n >= 2 && n <= tuning.MostLanes
+	}) {
 		return nil, false
 	}
 	pairs := p.noPairs()
@@ -178,14 +184,22 @@ func (p *Problem) solveByLane() ([]Pair, bool) {
 		}
 	}
 	balance := 0
-	for _, n := range carried {
-		if n > 1 {
+	for cause, n := range carried {
+		switch {
+		case !p.Slice.Owns(p.Causes[cause].Anchors[0].Time):
+		case n > 1:
 			balance++
-		} else {
+		default:
 			balance -= n
 		}
 	}
-	return pairs, balance > 0
+	return pairs, share.Agree(p.Slice.In("balance"), []int{balance}, func(all []int) bool {
+		sum := 0
+		for _, n := range all {
+			sum += n
+		}
+		return sum > 0
+	})
 }
 
 func (p *Problem) noPairs() []Pair {
@@ -224,7 +238,7 @@ func (p *Problem) samples() (samples []sight.Sample) {
 		}
 	}
 	// With no effect in clear sight, the likelier reason is a clock that is out.
-	someClear := slices.ContainsFunc(p.Effects, func(e Effect) bool { return e.Sight == Clear })
+	someClear := share.Any(p.Slice, "clear", slices.ContainsFunc(p.Effects, func(e Effect) bool { return e.Sight == Clear && p.Slice.Owns(e.Time) }))
 	for i, e := range p.Effects {
 		if e.Echo >= 0 || e.Faint || e.Sight == Foreign || e.Sight == Partial && someClear {
 			continue

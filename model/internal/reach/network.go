@@ -7,7 +7,6 @@ import (
 
 	"auditor/model/internal/cells"
 	"auditor/model/internal/match"
-	"auditor/model/internal/set"
 	"auditor/model/internal/sight"
 	"auditor/model/internal/trace"
 	"auditor/model/wea"
@@ -37,15 +36,14 @@ type CellOutcome struct {
 
 // Network is what the evidence and the inventory show of the radio network.
 type Network struct {
-	Messages []wea.PWS
+	*Census
 	// Cells is nil without an inventory.
 	Cells   *cells.Index
 	View    *sight.View
 	Reports match.Reports
 
-	// These are filled when first needed.
-	stationCells map[string][]wea.Cell
-	namedAreas   map[wea.TrackingArea]bool
+	// namedAreas is filled when first needed.
+	namedAreas map[wea.TrackingArea]bool
 }
 
 func (n *Network) newSurvey() *survey {
@@ -83,52 +81,6 @@ func (n *Network) Outcomes(l *trace.Lifecycle) (outcomes []CellOutcome) {
 		}
 	}
 	return outcomes
-}
-
-// CellsOf lists the cells that a base station has ever reported as its own.
-func (n *Network) CellsOf(station string) []wea.Cell {
-	if n.stationCells == nil {
-		n.stationCells = map[string][]wea.Cell{}
-		for i := range n.Messages {
-			m := &n.Messages[i]
-			if !m.Protocol.ToBaseStation() || m.Kind == wea.Write || m.Kind == wea.Stop || m.From == "" {
-				continue
-			}
-			for _, c := range m.Cells {
-				n.stationCells[m.From] = set.Add(n.stationCells[m.From], c)
-			}
-		}
-	}
-	return n.stationCells[station]
-}
-
-// Serves reports whether the evidence holds the core node that serves a cell. It may not where each file shows a
-// single node, and nothing in any of them names the cell's tracking area.
-func (n *Network) Serves(site *wea.Site) bool {
-	if slices.ContainsFunc(n.View.LinksFor(site.Cell.Radio), n.View.ManyPeers) {
-		return true
-	}
-	if n.namedAreas == nil {
-		n.namedAreas = map[wea.TrackingArea]bool{}
-		for i := range n.Messages {
-			if m := &n.Messages[i]; m.Protocol.FromCBC() {
-				n.nameAreas(m.PDU)
-			}
-		}
-	}
-	return n.namedAreas[wea.TrackingArea{Radio: site.Cell.Radio, Code: site.Area}]
-}
-
-// nameAreas marks the tracking and location areas that a message names, itself or by their cells.
-func (n *Network) nameAreas(m *wea.PDU) {
-	for _, a := range trace.AreasOf(m) {
-		n.namedAreas[wea.TrackingArea{Radio: a.Radio, Code: a.Code}] = true
-	}
-	for _, c := range m.Cells {
-		if site := n.Cells.Find(c); site != nil {
-			n.namedAreas[wea.TrackingArea{Radio: c.Radio, Code: site.Area}] = true
-		}
-	}
 }
 
 // Concerns reports whether a report about no listed cells bears on one of a target's writes.

@@ -12,6 +12,14 @@ func Add[T comparable](list []T, value T) []T {
 	return append(list, value)
 }
 
+// Distinct is a copy with each value once.
+func Distinct[T comparable](list []T) (once []T) {
+	for _, value := range list {
+		once = Add(once, value)
+	}
+	return once
+}
+
 // Meet reports whether two lists have a value in common.
 func Meet[T comparable](a, b []T) bool {
 	return slices.ContainsFunc(a, func(value T) bool { return slices.Contains(b, value) })

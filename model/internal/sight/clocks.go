@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"auditor/internal/tuning"
+	"auditor/model/internal/share"
 	"auditor/model/internal/trace"
 	"auditor/model/wea"
 )
@@ -37,13 +38,17 @@ type Skew struct {
 
 // Clocks holds what is known of the sources' clocks, each of which may drift or step. The zero value knows nothing.
 type Clocks struct {
-	// agreed is the last time at which each pair was seen to agree.
-	agreed map[pair]time.Time
+	// agreed are the times at which each pair was seen to agree, in order.
+	agreed map[pair][]time.Time
 	spells []*spell
 	// offsets are those of the effects that the spells were found from, and zero for the ones that agree.
 	offsets map[pairAt]time.Duration
 	skews   map[pair]*Skew
 	steps   []step
+
+	slice *share.Slice
+	// own are the skews that the slice's own time shows.
+	own map[pair]*Skew
 }
 
 type pairAt struct {
@@ -52,7 +57,13 @@ type pairAt struct {
 }
 
 // NewClocks knows only the steps that the sources show by themselves.
-func NewClocks(m *Map) *Clocks { return &Clocks{steps: m.steps} }
+func NewClocks(m *Map, slice *share.Slice) *Clocks { return &Clocks{steps: m.steps, slice: slice} }
+
+// agreedIn reports whether a pair was seen to agree in a span. Clocks drift and are set, so only a day around a message counts.
+func (c *Clocks) agreedIn(p pair, from, to time.Time) bool {
+	i, _ := slices.BinarySearchFunc(c.agreed[p], from, time.Time.Compare)
+	return i < len(c.agreed[p]) && !c.agreed[p][i].After(to)
+}
 
 // Delay is the time from cause to effect once their clocks are aligned, and whether that order is possible.
 func (c *Clocks) Delay(cause, effect *wea.Record) (delay time.Duration, possible bool) {
@@ -63,7 +74,7 @@ func (c *Clocks) Delay(cause, effect *wea.Record) (delay time.Duration, possible
 	if offset := c.offsets[pairAt{p, effect.Ref}]; offset != 0 {
 		return stamped + offset, stamped+offset >= -slack-tuning.Jitter
 	}
-	if _, compared := c.agreed[p]; !compared {
+	if (stamped < 0 || len(c.spells) > 0) && !c.agreedIn(p, effect.Time.Add(-tuning.Day), effect.Time.Add(tuning.Day)) {
 		slack += tuning.Jitter
 	}
 	delay, possible = stamped, stamped >= -slack
@@ -88,7 +99,7 @@ func (c *Clocks) Delay(cause, effect *wea.Record) (delay time.Duration, possible
 func (c *Clocks) MayFollow(cause, effect *wea.Record) bool {
 	delay, possible := c.Delay(cause, effect)
 	p := pairOf(cause, effect)
-	unchecked := p.cause != p.effect && !c.agreed[p].After(effect.Time)
+	unchecked := p.cause != p.effect && !c.agreedIn(p, effect.Time.Add(1), effect.Time.Add(tuning.Day))
 	return possible || unchecked && delay >= -max(tuning.LongestStep, c.Worst(effect.Time)+tuning.Jitter)
 }
 
@@ -100,18 +111,42 @@ func (c *Clocks) Observe(cause, effect *wea.Record) {
 	} else if offset <= Resolution(cause, effect) {
 		return
 	}
-	if c.skews == nil {
-		c.skews = map[pair]*Skew{}
+	seen := Skew{share.Record(cause), share.Record(effect), effect.Time, p.cause, p.effect, offset}
+	if c.skews = withSkew(c.skews, seen); c.slice != nil && c.slice.Owns(effect.Time) {
+		c.own = withSkew(c.own, seen)
 	}
-	skew := c.skews[p]
-	if skew == nil {
-		skew = &Skew{First: effect.Time, CauseClock: p.cause, EffectClock: p.effect}
-		c.skews[p] = skew
+}
+
+// withSkew keeps for each pair the greatest offset, and the time of the first.
+func withSkew(skews map[pair]*Skew, seen Skew) map[pair]*Skew {
+	if skews == nil {
+		skews = map[pair]*Skew{}
 	}
-	if offset.Abs() > skew.Offset.Abs() {
-		skew.Cause, skew.Effect, skew.Offset = cause, effect, offset
+	p := pair{seen.CauseClock, seen.EffectClock}
+	was := cmp.Or(skews[p], &seen)
+	first := trace.Earlier(was.First, seen.First)
+	if seen.Offset.Abs() > was.Offset.Abs() {
+		was = &seen
 	}
-	skew.First = trace.Earlier(skew.First, effect.Time)
+	was.First, skews[p] = first, was
+	return skews
+}
+
+// Agree takes in the skews that all slices have observed by the end of a step of matching.
+func (c *Clocks) Agree(step string) {
+	if c.slice == nil {
+		return
+	}
+	var own []Skew
+	for _, s := range c.own {
+		own = append(own, *s)
+	}
+	c.skews = share.Agree(c.slice.In(step), own, func(all []Skew) (skews map[pair]*Skew) {
+		for _, s := range all {
+			skews = withSkew(skews, s)
+		}
+		return skews
+	})
 }
 
 // Skews lists the disagreements observed, by the names of their clocks.

@@ -45,7 +45,7 @@ func TestClocks(t *testing.T) {
 			samples = append(samples, Sample{Effect: &effect, Causes: []*wea.Record{&cause}, InView: true})
 		}
 		var clocks Clocks
-		clocks.Estimate(samples)
+		clocks.Estimate(samples, nil)
 		aligned := true
 		for _, s := range samples {
 			delay, possible := clocks.Delay(s.Causes[0], s.Effect)
@@ -72,7 +72,7 @@ func TestASpellOutlastsAFewStrays(t *testing.T) {
 		samples = append(samples, Sample{Effect: &effect, Causes: []*wea.Record{&cause}})
 	}
 	var clocks Clocks
-	clocks.Estimate(samples)
+	clocks.Estimate(samples, nil)
 	if clocks.Observe(samples[0].Causes[0], samples[0].Effect); len(clocks.Skews()) != 1 {
 		t.Error("two slow writes hid a clock that is ahead")
 	}
@@ -82,7 +82,7 @@ func TestAClockMayHaveSteppedSinceItLastAgreed(t *testing.T) {
 	f := fixture.New()
 	cause, effect := f.Record(f.CBEMLog, 1000, "", ""), f.Record(f.Capture, 1000.5, "", "")
 	var clocks Clocks
-	clocks.Estimate([]Sample{{Effect: &effect, Causes: []*wea.Record{&cause}}})
+	clocks.Estimate([]Sample{{Effect: &effect, Causes: []*wea.Record{&cause}}}, nil)
 	for _, c := range []struct {
 		cancel, stop float64
 		want         bool
@@ -110,7 +110,7 @@ func TestASpellDoesNotReachBackThroughLookAlikes(t *testing.T) {
 		samples = append(samples, s)
 	}
 	var clocks Clocks
-	clocks.Estimate(samples)
+	clocks.Estimate(samples, nil)
 	for i, s := range samples {
 		if delay, possible := clocks.Delay(causes[i], s.Effect); !possible || delay > time.Second {
 			t.Errorf("effect %d: delay %v, possible %v", i, delay, possible)

@@ -17,9 +17,8 @@ import (
 
 // numbered is a message by the number that its sender gave it.
 type numbered struct {
-	*wea.Record
-	text string
-	n    int64
+	*head
+	n int64
 	// turn is its place among all the messages of its link.
 	turn int
 	// answers says that it is an Ack or Error, and unanswered counts the requests of its link so far that have none.
@@ -29,7 +28,7 @@ type numbered struct {
 
 // readCounters takes each sender's message numbers as a sign, where they rise by a steady step. A capture's own
 // sequence numbers say more, and the federal gateways' numbers have gaps by design.
-func (m *Map) readCounters(ev *wea.Evidence) {
+func (m *Map) readCounters(cmac, cbem []head) {
 	bySender := map[onLink][]numbered{}
 	var order []onLink
 	add := func(sender onLink, x numbered) {
@@ -37,24 +36,27 @@ func (m *Map) readCounters(ev *wea.Evidence) {
 			order = append(order, sender)
 		}
 	}
-	for i, c := range ev.CMAC {
-		if trace.IsAnswer(c.Type) {
-			add(onLink{wea.ProtocolCMAC, c.GatewayID}, numbered{Record: &c.Record, text: c.Number, turn: i})
+	for i := range cmac {
+		if c := &cmac[i]; c.isAnswer() {
+			add(onLink{wea.ProtocolCMAC, c.sender}, numbered{head: c, turn: i})
 		}
 	}
 	answered, unanswered := map[string]bool{}, 0
-	for _, c := range ev.CBEM {
-		answered[c.Referenced] = answered[c.Referenced] || trace.IsAnswer(c.Type)
+	for i := range cbem {
+		if cbem[i].isAnswer() {
+			answered[cbem[i].referenced] = true
+		}
 	}
-	for i, c := range ev.CBEM {
-		unanswered += rank.Count(!trace.IsAnswer(c.Type) && !answered[c.Number])
-		add(onLink{wea.ProtocolCBEM, c.Sender}, numbered{&c.Record, c.Number, 0, i, trace.IsAnswer(c.Type), unanswered})
+	for i := range cbem {
+		c := &cbem[i]
+		unanswered += rank.Count(!c.isAnswer() && !answered[c.number])
+		add(onLink{wea.ProtocolCBEM, c.sender}, numbered{c, 0, i, c.isAnswer(), unanswered})
 	}
 	for _, sender := range order {
 		if counted, step := steadyCount(bySender[sender]); step > 0 {
 			rises := risesOf(counted, step)
 			for i, r := range rises {
-				rises[i].jumps = r.jumps && (sender.link != wea.ProtocolCBEM || !lentOut(r, step, ev.CBEM[r.from.turn+1:r.to.turn]))
+				rises[i].jumps = r.jumps && (sender.link != wea.ProtocolCBEM || !lentOut(r, step, cbem[r.from.turn+1:r.to.turn]))
 			}
 			m.followCounter(sender, rises)
 		}
@@ -68,7 +70,7 @@ func steadyCount(messages []numbered) (best []numbered, step int64) {
 		read := make([]numbered, 0, len(messages))
 		steps, rises := map[int64]int{}, 0
 		for _, x := range messages {
-			text := strings.ToLower(x.text)
+			text := strings.ToLower(x.number)
 			n, err := strconv.ParseInt(text[len(strings.TrimRight(text, digits)):], len(digits), 64)
 			if err != nil {
 				continue
@@ -91,13 +93,13 @@ func steadyCount(messages []numbered) (best []numbered, step int64) {
 
 // rise is a sender's going on from its highest number so far.
 type rise struct {
-	from, to numbered
+	from, to *numbered
 	jumps    bool
 }
 
 // lentOut reports whether the numbers that a rise skips went out under another sender ID.
-func lentOut(r rise, step int64, between []*wea.CBEM) bool {
-	lent := set.Where(between, func(c *wea.CBEM) bool { return c.Number > r.from.text && c.Number < r.to.text })
+func lentOut(r rise, step int64, between []head) bool {
+	lent := set.Where(between, func(c head) bool { return c.number > r.from.number && c.number < r.to.number })
 	return r.to.n-r.from.n <= step*int64(1+len(lent))
 }
 
@@ -141,9 +143,9 @@ func risesOf(counted []numbered, step int64) []rise {
 	for _, x := range counted {
 		seen[x.n] = x.Time
 	}
-	top, spent := counted[0], int64(0)
-	for i, x := range counted[1:] {
-		previous := counted[i]
+	top, spent := &counted[0], int64(0)
+	for i := range counted[1:] {
+		previous, x := &counted[i], &counted[i+1]
 		afresh := previous.n < top.n && x.n == previous.n+step && x.Time.Sub(top.Time) > tuning.BurstGap
 		switch {
 		case x.n > top.n:
@@ -160,7 +162,7 @@ func risesOf(counted []numbered, step int64) []rise {
 
 // explained is how far a counter may rise between two messages with none lost: a step for each message that had an old
 // number or went out later, or one for each message of the link, where its senders count together.
-func explained(from, to numbered, step, spent int64, seen map[int64]time.Time) int64 {
+func explained(from, to *numbered, step, spent int64, seen map[int64]time.Time) int64 {
 	steps, queued := 1+spent, trace.Between(from.Time.Add(-tuning.Patience), to.Time.Add(2*tuning.Day))
 	for n := from.n + 1; n < to.n && n <= from.n+(steps+1)*step; n++ {
 		steps += int64(rank.Count(queued.Contains(seen[n])))
@@ -182,7 +184,7 @@ func (m *Map) readRise(sender onLink, r rise, sure bool) {
 		p.series.prove(sender.link, span, r.to.Ref, "has message numbers that continue at their usual step")
 		return
 	}
-	h := wea.Hole{Ref: r.to.Ref, Span: inside(span), Link: sender.link, Lost: true, Cause: fmt.Sprintf("the numbers of %s jump from %s to %s", sender.node, r.from.text, r.to.text)}
+	h := wea.Hole{Ref: r.to.Ref, Span: inside(span), Link: sender.link, Lost: true, Cause: fmt.Sprintf("the numbers of %s jump from %s to %s", sender.node, r.from.number, r.to.number)}
 	if sure {
 		m.infer(p.series, h)
 	} else {

@@ -27,6 +27,14 @@ type Map struct {
 	steps    []step
 	// counts are the spans in which each sender's message numbers continue, and jumps those in which they do not.
 	counts, jumps map[onLink][]wea.Span
+	// surveyed counts the gaps that were known before any was confirmed.
+	surveyed int
+
+	who      *Nodes
+	feeds    []Feed
+	lulls    []Lull
+	requests []place     // the CBEM messages that are no answers
+	busy     []time.Time // when writes and stops were on their way, to the second
 }
 
 type onLink struct {
@@ -62,24 +70,6 @@ func Outline(ev *Timed, policy *wea.Policy) *Map {
 
 // Outline is a new outline of the same evidence.
 func (m *Map) Outline() *Map { return Outline(m.ev, m.policy) }
-
-// NewMap adds to the outline what the signs and the messages show.
-func NewMap(ev *Timed, policy *wea.Policy) *Map {
-	m := Outline(ev, policy)
-	m.counts, m.jumps = map[onLink][]wea.Span{}, map[onLink][]wea.Span{}
-	m.formSeries(ev)
-	m.readSigns(ev.Signs)
-	m.readTraffic(ev.Evidence)
-	m.readCounters(ev.Evidence)
-	m.readLinkTests(ev.Evidence)
-	m.readStrayAnswers(ev.Evidence)
-	m.readSteps(ev.Evidence)
-	for _, p := range m.pieces {
-		p.series.seal()
-	}
-	slices.SortStableFunc(m.gaps, func(a, b Gap) int { return a.From.Compare(b.From) })
-	return m
-}
 
 // Extent is the span of a link's evidence, holes and all, or with no link that of all the evidence.
 func (m *Map) Extent(link wea.Protocol) wea.Span { return m.extents[link] }
@@ -177,7 +167,7 @@ func (m *Map) Shows(link wea.Protocol, node string) bool {
 	return node == "" || m.nodes[onLink{link, node}]
 }
 
-// Flows lists each direction of each association that a capture recorded.
+// Flows lists each direction of each association that a capture recorded, by its first sign.
 func (m *Map) Flows() iter.Seq[*wea.Sign] { return slices.Values(m.flows) }
 
 // Down lists the signs that an association or connection was down at a time.

@@ -20,6 +20,7 @@ type piece struct {
 	name, family string
 	links        []wea.Protocol
 	holes        []*Gap
+	surveyed     int               // how many of holes were known before any was confirmed
 	holesOf      map[string][]*Gap // those of one connection, by either end
 	vouched      []wea.Declaration
 	next         []*piece        // those that begin where it ends

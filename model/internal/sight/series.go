@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"auditor/internal/tuning"
-	"auditor/model/internal/trace"
 	"auditor/model/wea"
 )
 
@@ -39,37 +38,38 @@ type connection struct {
 	node, peer string
 }
 
-// connections lists what each piece shows. Past the CBC the node is the end nearer to the CBC, if a message says which.
-func (m *Map) connections(ev *Timed) map[*piece]map[connection]bool {
-	all := map[*piece]map[connection]bool{}
-	var lastSource *wea.Source
-	var in map[connection]bool
-	saw := func(r wea.Ref, c connection) {
-		if r.Source != lastSource {
-			p := m.pieceOf(r)
-			if all[p] == nil {
-				all[p] = map[connection]bool{}
-			}
-			lastSource, in = r.Source, all[p]
+func (s *Survey) use(p *piece, c connection) *use {
+	if s.shown[p] == nil {
+		s.shown[p] = map[connection]*use{}
+	}
+	u := s.shown[p][c]
+	if u == nil {
+		u = &use{}
+		s.shown[p][connection{c.link, s.name(c.node), s.name(c.peer)}] = u
+	}
+	return u
+}
+
+// addConnection takes for the node the end of a message that is nearer to the CBC.
+func (s *Survey) addConnection(p *piece, w *wea.PWS) {
+	node, peer := ends(w)
+	switch u := s.use(p, connection{w.Protocol, node, peer}); {
+	case w.Kind == wea.WriteResponse || w.Kind == wea.StopResponse:
+		u.answered = true
+	case w.Kind == wea.Write && !u.written && w.Protocol.ToBaseStation() && node != "":
+		u.written, s.m.feeds = true, append(s.m.feeds, Feed{w.Protocol, s.name(node), s.name(peer), w.Time})
+	}
+}
+
+// connections lists what each piece shows.
+func (s *Survey) connections() map[*piece]map[connection]*use {
+	s.eachHead(func(h *head, link wea.Protocol) { s.use(s.m.pieceOf(h.Ref), connection{link, h.sender, ""}) })
+	for _, sign := range s.m.ev.Signs {
+		if sign.Link.PastCBC() {
+			s.use(s.m.pieceOf(sign.Ref), connection{sign.Link, sign.Sender, sign.Receiver})
 		}
-		in[c] = true
 	}
-	for _, c := range ev.CMAC {
-		saw(c.Ref, connection{wea.ProtocolCMAC, c.GatewayID, ""})
-	}
-	for _, c := range ev.CBEM {
-		saw(c.Ref, connection{wea.ProtocolCBEM, c.Sender, ""})
-	}
-	for i := range ev.PWS {
-		node, peer := ends(&ev.PWS[i])
-		saw(ev.PWS[i].Ref, connection{ev.PWS[i].Protocol, node, peer})
-	}
-	for _, s := range ev.Signs {
-		if s.Link.PastCBC() {
-			saw(s.Ref, connection{s.Link, s.Sender, s.Receiver})
-		}
-	}
-	return all
+	return s.shown
 }
 
 // ends gives the end of a message that is nearer to the CBC, then the other.
@@ -80,8 +80,7 @@ func ends(m *wea.PWS) (near, far string) {
 	return m.To, m.From
 }
 
-func (m *Map) formSeries(ev *Timed) {
-	shown := m.connections(ev)
+func (m *Map) formSeries(shown map[*piece]map[connection]*use) {
 	for _, p := range m.pieces {
 		p.series = &series{
 			Span: p.Span, pieces: []*piece{p}, nodes: map[onLink]bool{}, proofs: map[wea.Protocol][]proof{},
@@ -97,7 +96,10 @@ func (m *Map) formSeries(ev *Timed) {
 		}
 	}
 	for _, p := range m.pieces {
-		for c := range shown[p] {
+		for c, u := range shown[p] {
+			if u.answered {
+				p.series.heard[onLink{c.link, ""}], p.series.heard[onLink{c.link, c.peer}] = true, true
+			}
 			for _, node := range []onLink{{c.link, c.node}, {c.link, c.peer}} {
 				if !p.series.nodes[node] {
 					p.series.nodes[node], m.nodes[node] = true, true
@@ -118,17 +120,17 @@ func (s *series) absorb(other *series) {
 
 // shareConnection reports whether two files seem to be of one probe or logger. The gateway's links name only senders,
 // and two sites hear from the same ones, so there neither file may have a sender of its own while the other does.
-func shareConnection(p, q map[connection]bool) bool {
-	hasOwn := func(a, b map[connection]bool, link wea.Protocol) bool {
+func shareConnection(p, q map[connection]*use) bool {
+	hasOwn := func(a, b map[connection]*use, link wea.Protocol) bool {
 		for c := range a {
-			if c.link == link && !b[c] {
+			if c.link == link && b[c] == nil {
 				return true
 			}
 		}
 		return false
 	}
 	for c := range p {
-		if q[c] && (c.link.PastCBC() || !hasOwn(p, q, c.link) || !hasOwn(q, p, c.link)) {
+		if q[c] != nil && (c.link.PastCBC() || !hasOwn(p, q, c.link) || !hasOwn(q, p, c.link)) {
 			return true
 		}
 	}
@@ -180,11 +182,11 @@ func (s *series) proves(link wea.Protocol, node string, span wea.Span) (spans []
 			return nil, Answer{Covered, d.Ref, "may have a hole then (" + d.Cause + ")"}
 		}
 	}
-	if beats, ok := s.beats[onLink{link, node}]; ok && !holds(beats, clipped(span, s.Span)) {
+	if beats, ok := s.beats[onLink{link, node}]; ok && !holds(beats, span.Within(s.Span)) {
 		return nil, Answer{Covered, here, "holds no heartbeat of " + node + " then"}
 	}
 	if s.throughout.Recorded() {
-		return []wea.Span{widened(s.Span, tuning.Patience)}, Answer{Recording, here, s.throughout.why}
+		return []wea.Span{s.Widened(tuning.Patience)}, Answer{Recording, here, s.throughout.why}
 	}
 	sign = Answer{Covered, here, "spans that time, but has no steady lines, link tests or message numbers to show that it was complete"}
 	var first Answer
@@ -197,10 +199,6 @@ func (s *series) proves(link wea.Protocol, node string, span wea.Span) (spans []
 		sign = first
 	}
 	return spans, sign
-}
-
-func clipped(span, to wea.Span) wea.Span {
-	return trace.Between(trace.Later(span.From, to.From), trace.Earlier(span.To, to.To))
 }
 
 func (s *series) pieceAt(t time.Time) *piece {

@@ -85,48 +85,58 @@ type linkRadio struct {
 	radio wea.Radio
 }
 
-// FindNodes lists the nodes that sent messages, and those that only kept an association alive.
-func FindNodes(ev *wea.Evidence, log *messages.Log, policy *wea.Policy) *Nodes {
-	n := &Nodes{
+type sourceLink struct {
+	source *wea.Source
+	link   wea.Protocol
+}
+
+func newNodes() *Nodes {
+	return &Nodes{
 		lastSent: map[string]time.Time{}, lastAnswer: map[string]time.Time{}, peers: map[wea.Protocol][]string{}, cbcs: map[wea.Protocol][]string{},
 		carried: map[linkRadio]bool{}, manyPeers: map[wea.Protocol]bool{},
 	}
-	for _, m := range ev.CMAC {
-		n.lastAnswer[m.GatewayID] = m.Time
-	}
-	for _, m := range ev.CBEM {
-		n.lastSent[m.Sender] = m.Time
-	}
+}
+
+func acceptedSenders(log *messages.Log, policy *wea.Policy) (senders []string) {
 	for _, x := range log.Exchanges {
 		if x.ID.IsWEA() && !x.ID.IsCarriers() && x.Acknowledged() && !messages.Unauthorized(x, policy) {
-			n.Senders = set.Add(n.Senders, x.Sender)
+			senders = set.Add(senders, x.Sender)
 		}
 	}
-	type sourceLink struct {
-		source *wea.Source
-		link   wea.Protocol
+	return senders
+}
+
+// addNodes takes a message on one of the CBC's links.
+func (s *Survey) addNodes(m *wea.PWS) {
+	n := s.m.who
+	cbc, peer := ends(m)
+	s.addPeer(m.Ref, m.Protocol, peer)
+	if n.cbcs[m.Protocol] = set.Add(n.cbcs[m.Protocol], s.name(cbc)); m.Kind == wea.Write || m.Kind == wea.Restart {
+		n.carried[linkRadio{m.Protocol, m.Radio}] = true
 	}
-	peersIn := map[sourceLink][]string{}
-	saw := func(r wea.Ref, link wea.Protocol, peer string) {
-		at := sourceLink{r.Source.Current(), link}
-		n.peers[link], peersIn[at] = set.Add(n.peers[link], peer), set.Add(peersIn[at], peer)
-		n.manyPeers[link] = n.manyPeers[link] || len(peersIn[at]) > 1
+}
+
+func (s *Survey) addPeer(r wea.Ref, link wea.Protocol, peer string) {
+	if n, at := s.m.who, (sourceLink{r.Source.Current(), link}); !slices.Contains(s.peersIn[at], peer) {
+		n.peers[link], s.peersIn[at] = set.Add(n.peers[link], s.name(peer)), set.Add(s.peersIn[at], s.name(peer))
+		n.manyPeers[link] = n.manyPeers[link] || len(s.peersIn[at]) > 1
 	}
-	for i := range ev.PWS {
-		if m := &ev.PWS[i]; m.Protocol.FromCBC() {
-			cbc, peer := ends(m)
-			saw(m.Ref, m.Protocol, peer)
-			if n.cbcs[m.Protocol] = set.Add(n.cbcs[m.Protocol], cbc); m.Kind == wea.Write || m.Kind == wea.Restart {
-				n.carried[linkRadio{m.Protocol, m.Radio}] = true
-			}
+}
+
+// readNodes adds the gateways, and the nodes that only kept an association alive.
+func (s *Survey) readNodes() {
+	n := s.m.who
+	for i := range s.cmac {
+		n.lastAnswer[s.cmac[i].sender] = s.cmac[i].Time
+	}
+	for i := range s.cbem {
+		n.lastSent[s.cbem[i].sender] = s.cbem[i].Time
+	}
+	for _, sign := range s.m.ev.Signs {
+		if sign.Link.FromCBC() && slices.Contains(n.cbcs[sign.Link], sign.Sender) {
+			s.addPeer(sign.Ref, sign.Link, sign.Receiver)
 		}
 	}
-	for _, s := range ev.Signs {
-		if s.Link.FromCBC() && slices.Contains(n.cbcs[s.Link], s.Sender) {
-			saw(s.Ref, s.Link, s.Receiver)
-		}
-	}
-	return n
 }
 
 // Sent reports whether any CBEM message has the sender ID.

@@ -9,6 +9,7 @@ import (
 	"auditor/internal/tuning"
 	"auditor/model/internal/rank"
 	"auditor/model/internal/set"
+	"auditor/model/internal/share"
 	"auditor/model/internal/trace"
 	"auditor/model/wea"
 )
@@ -42,7 +43,7 @@ type point struct {
 	telling bool
 }
 
-func (s *spell) near(t time.Time) bool { return widened(s.reach, s.largest).Contains(t) }
+func (s *spell) near(t time.Time) bool { return s.reach.Widened(s.largest).Contains(t) }
 
 // offsetAt is what to add to an effect's time, and how far the clocks may have drifted since that was measured.
 func (s *spell) offsetAt(t time.Time) (offset, drift time.Duration) {
@@ -85,14 +86,22 @@ type survey struct {
 	samples []Sample
 	agrees  []bool
 	served  map[*wea.Record]bool
+	slice   *share.Slice
+}
+
+// course is how a pair of clocks fared over all of one slice's own time. Of a steady one, a single spell holds every
+// sample, and of a late one each of those comes over a minute after its cause.
+type course struct {
+	pair
+	steady, late bool
 }
 
 // Estimate finds the spells in which a pair of clocks disagree. The samples are by time.
-func (c *Clocks) Estimate(samples []Sample) {
+func (c *Clocks) Estimate(samples []Sample, slice *share.Slice) {
 	if c.agreed == nil {
-		c.agreed, c.offsets = map[pair]time.Time{}, map[pairAt]time.Duration{}
+		c.agreed, c.offsets = map[pair][]time.Time{}, map[pairAt]time.Duration{}
 	}
-	s := survey{samples, make([]bool, len(samples)), map[*wea.Record]bool{}}
+	s := survey{samples, make([]bool, len(samples)), map[*wea.Record]bool{}, slice}
 	byPair := map[pair][]int{}
 	var order []pair
 	for i, sample := range samples {
@@ -108,9 +117,21 @@ func (c *Clocks) Estimate(samples []Sample) {
 			}
 		}
 	}
+	var courses []course
 	for _, p := range order {
+		before := len(c.spells)
 		c.estimatePair(p, &s, byPair[p])
+		if owned := s.owned(byPair[p]); len(owned) > 0 {
+			best := course{pair: p}
+			for _, found := range c.spells[before:] {
+				if here := found.over(owned); here.steady {
+					best = here
+				}
+			}
+			courses = append(courses, best)
+		}
 	}
+	share.Tell(slice, courses)
 }
 
 func (c *Clocks) estimatePair(p pair, s *survey, own []int) {
@@ -133,12 +154,13 @@ func (c *Clocks) estimatePair(p pair, s *survey, own []int) {
 			return ClockOf(cause.Ref) == p.cause && delay >= -Resolution(cause, effect) && delay <= tuning.Patience
 		}
 		if slices.ContainsFunc(s.samples[i].Causes, timely) {
-			c.agreed[p] = trace.Later(c.agreed[p], effect.Time)
+			c.agreed[p] = append(c.agreed[p], effect.Time)
 		}
 		if s.agrees[i] && len(spells) > 0 {
 			c.offsets[pairAt{p, effect.Ref}] = 0
 		}
 	}
+	slices.SortFunc(c.agreed[p], time.Time.Compare)
 	for _, found := range spells {
 		for _, at := range found.points {
 			offset, _ := found.offsetAt(at.at)
@@ -173,17 +195,55 @@ func (s *survey) bestSpell(p pair, own []int, from, floor int) *spell {
 		return nil
 	}
 	first, last := slices.Index(own, best[0].sample), slices.Index(own, best[len(best)-1].sample)
-	found := &spell{pair: p, points: best, reach: widened(trace.Between(best[0].at, best[len(best)-1].at), tuning.LongestLife)}
+	found := &spell{pair: p, points: best, reach: trace.Between(best[0].at, best[len(best)-1].at).Widened(tuning.LongestLife)}
 	if first > 0 {
 		found.reach.From = s.samples[own[first-1]].Effect.Time
 	}
 	if last < len(own)-1 {
 		found.reach.To = s.samples[own[last+1]].Effect.Time
 	}
-	if !s.convinces(found, first == 0 && last == len(own)-1) {
+	if !s.convinces(found, s.courseOf(found, own)) {
 		return nil
 	}
 	return found
+}
+
+// owned is the part of a pair's samples that lies in the slice's own time.
+func (s *survey) owned(all []int) []int {
+	if s.slice == nil {
+		return all
+	}
+	from := sort.Search(len(all), func(i int) bool { return !s.samples[all[i]].Effect.Time.Before(s.slice.Own.From) })
+	return all[from:max(from, sort.Search(len(all), func(i int) bool { return s.samples[all[i]].Effect.Time.After(s.slice.Own.To) }))]
+}
+
+// over is a spell's course over some samples.
+func (s *spell) over(samples []int) course {
+	first, last := samples[0], samples[len(samples)-1]
+	steady := s.points[0].sample <= first && last <= s.points[len(s.points)-1].sample
+	return course{s.pair, steady, steady && !slices.ContainsFunc(s.points, func(p point) bool {
+		return first <= p.sample && p.sample <= last && p.delay <= tuning.Patience
+	})}
+}
+
+// courseOf is a spell's course over all the samples of its pair, in every slice.
+func (s *survey) courseOf(found *spell, all []int) course {
+	if owned := s.owned(all); len(owned) > 0 {
+		all = owned
+	}
+	here := found.over(all)
+	if !here.steady {
+		return here
+	}
+	return share.Ask(s.slice, nil, func(others []course) course {
+		whole := here
+		for _, other := range others {
+			if other.pair == here.pair {
+				whole.steady, whole.late = whole.steady && other.steady, whole.late && other.late
+			}
+		}
+		return whole
+	})
 }
 
 // trimmed drops the effects at either end that have a prompt cause as stamped, and only a look-alike at the spell's delay.
@@ -244,8 +304,8 @@ func (s *survey) beginTogether(p point) bool {
 }
 
 // convinces reports whether a spell is more than one late alert or a look-alike, and notes if it is a clock that is
-// ahead. A whole spell holds every sample of its pair.
-func (s *survey) convinces(found *spell, whole bool) bool {
+// ahead.
+func (s *survey) convinces(found *spell, whole course) bool {
 	points := set.Where(found.points, func(p point) bool { return p.telling })
 	n, delay := len(points), points[0].delay
 	var causes wea.Span
@@ -256,10 +316,9 @@ func (s *survey) convinces(found *spell, whole bool) bool {
 	if delay < 0 {
 		// An effect cannot precede its cause, so one is enough where nothing else can have caused it.
 		inView := slices.ContainsFunc(points, func(p point) bool { return s.samples[p.sample].InView })
-		return inView || delay >= -tuning.Patience || n >= tuning.ManyEffects || n > 1 && (whole || likeZone(delay))
+		return inView || delay >= -tuning.Patience || n >= tuning.ManyEffects || n > 1 && (whole.steady || likeZone(delay))
 	}
 	// A node that stalls does not hold every one of many messages for the same time.
-	everyOne := whole && !slices.ContainsFunc(found.points, func(p point) bool { return p.delay <= tuning.Patience })
-	found.ahead = everyOne && spread > tuning.Patience && (likeZone(delay) || n >= tuning.ManyEffects && !s.beginTogether(points[0]))
+	found.ahead = whole.late && spread > tuning.Patience && (likeZone(delay) || n >= tuning.ManyEffects && !s.beginTogether(points[0]))
 	return spread > tuning.BurstGap || likeZone(delay) && delay.Round(zoneStep)%time.Hour == 0
 }

@@ -3,6 +3,7 @@ package sight
 import (
 	"cmp"
 	"sort"
+	"strings"
 
 	"auditor/internal/tuning"
 	"auditor/model/internal/trace"
@@ -14,65 +15,74 @@ type step struct{ earlier, later *wea.Record }
 
 func (s step) span() wea.Span { return trace.Between(s.later.Time, s.earlier.Time) }
 
-func position(r *wea.Record) uint32 { return r.Line + r.Frame }
+func (p place) position() uint32 { return p.Line + p.Frame }
 
-// readSteps finds where one connection's stamps run backwards in their file. The time that was stamped twice shows
-// messages in the wrong order, so it is a hole.
-func (m *Map) readSteps(ev *wea.Evidence) {
-	type stream struct {
-		source *wea.Source
-		connection
-	}
-	furthest := map[stream][]*wea.Record{} // each further on in the file than the last
+// stepper finds where one connection's stamps run backwards in their file.
+type stepper struct {
+	streams map[stream]*track
 	// forward is how many more of a source's messages come further on in the file than the one before them in time.
-	previous, forward := map[stream]*wea.Record{}, map[*wea.Source]int{}
-	found := map[*wea.Source][]step{}
-	var order []*wea.Source
-	saw := func(r *wea.Record, link wea.Protocol) {
-		at := stream{r.Source, connection{link, r.From, r.To}}
-		list := furthest[at]
-		if before := previous[at]; before != nil && r.Time.After(before.Time) {
-			forward[r.Source] += cmp.Compare(position(r), position(before))
-		}
-		previous[at] = r
-		i := sort.Search(len(list), func(i int) bool { return position(list[i]) > position(r) })
-		if i == len(list) {
-			furthest[at] = append(list, r)
-			return
-		}
-		if r.Time.Sub(list[i].Time) <= tuning.Jitter+r.Source.Resolution {
-			return
-		}
-		steps := found[r.Source]
-		if len(steps) == 0 {
-			order = append(order, r.Source)
-		}
-		if last := len(steps) - 1; last >= 0 && steps[last].span().Overlaps(step{r, list[i]}.span()) {
-			steps[last] = wider(steps[last], step{r, list[i]})
-		} else {
-			found[r.Source] = append(steps, step{r, list[i]})
+	forward map[*wea.Source]int
+	found   map[*wea.Source][]step
+	order   []*wea.Source
+}
+
+type stream struct {
+	source *wea.Source
+	connection
+}
+
+type track struct {
+	previous place
+	furthest []place // each further on in the file than the last
+}
+
+func newStepper() *stepper {
+	return &stepper{streams: map[stream]*track{}, forward: map[*wea.Source]int{}, found: map[*wea.Source][]step{}}
+}
+
+func (s *stepper) saw(r *wea.Record, link wea.Protocol) {
+	here, t := place{r.Time, r.Ref}, s.streams[stream{r.Source, connection{link, r.From, r.To}}]
+	if t == nil {
+		t = &track{}
+		s.streams[stream{r.Source, connection{link, strings.Clone(r.From), strings.Clone(r.To)}}] = t
+	} else if r.Time.After(t.previous.time) {
+		s.forward[r.Source] += cmp.Compare(here.position(), t.previous.position())
+	}
+	t.previous = here
+	if n := len(t.furthest); n == 0 || t.furthest[n-1].position() <= here.position() {
+		t.furthest = append(t.furthest, here)
+		return
+	}
+	later := t.furthest[sort.Search(len(t.furthest), func(i int) bool { return t.furthest[i].position() > here.position() })]
+	if r.Time.Sub(later.time) > tuning.Jitter+r.Source.Resolution {
+		s.add(r.Source, step{&wea.Record{Time: r.Time, Ref: r.Ref}, &wea.Record{Time: later.time, Ref: later.Ref}})
+	}
+}
+
+func (s *stepper) add(source *wea.Source, next step) {
+	steps := s.found[source]
+	if len(steps) == 0 {
+		s.order = append(s.order, source)
+	}
+	if last := len(steps) - 1; last >= 0 && steps[last].span().Overlaps(next.span()) {
+		steps[last] = wider(steps[last], next)
+	} else {
+		s.found[source] = append(steps, next)
+	}
+}
+
+// readSteps takes the time that was stamped twice for a hole, since it shows messages in the wrong order.
+func (s *Survey) readSteps() {
+	all := newStepper()
+	s.eachHead(func(h *head, link wea.Protocol) { all.saw(&h.Record, link) })
+	for _, source := range s.steps.order {
+		for _, found := range s.steps.found[source] {
+			all.add(source, found)
 		}
 	}
-	for _, c := range ev.CMAC {
-		saw(&c.Record, wea.ProtocolCMAC)
-	}
-	for _, c := range ev.CBEM {
-		saw(&c.Record, wea.ProtocolCBEM)
-	}
-	var last *wea.PDU
-	for i := range ev.PWS {
-		// Of a write or stop to many base stations, the first will do.
-		switch w := &ev.PWS[i]; {
-		case w.Protocol.FromCBC():
-			saw(&w.Record, w.Protocol)
-		case (w.Kind == wea.Write || w.Kind == wea.Stop) && w.PDU != last:
-			last = w.PDU
-			saw(&w.Record, w.Protocol)
-		}
-	}
-	for _, source := range order {
-		if forward[source] >= 0 {
-			m.addSteps(source.Current(), found[source])
+	for _, source := range all.order {
+		if all.forward[source]+s.steps.forward[source] >= 0 {
+			s.m.addSteps(source.Current(), all.found[source])
 		}
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"auditor/internal/tuning"
-	"auditor/model/internal/set"
 	"auditor/model/internal/trace"
 	"auditor/model/wea"
 )
@@ -19,42 +18,42 @@ type asked struct {
 }
 
 type sighting struct {
-	*wea.Record
+	place
 	asked
+	answers bool
+}
+
+// addAsked takes a message on one of the CBC's links.
+func (s *Survey) addAsked(w *wea.PWS) {
+	switch at := (place{w.Time, w.Ref}); {
+	case !s.logsNetwork || !w.Has(wea.FieldMessageID):
+	case w.Kind == wea.Write || w.Kind == wea.Stop:
+		s.asked = append(s.asked, sighting{at, asked{link: w.Protocol, key: w.Key, kind: w.Kind + 1}, false})
+	case w.Kind == wea.WriteResponse || w.Kind == wea.StopResponse:
+		s.asked = append(s.asked, sighting{at, asked{link: w.Protocol, key: w.Key, kind: w.Kind}, true})
+	}
+}
+
+// sightings visits the requests and answers of the gateway's links, and then those of the CBC's.
+func (s *Survey) sightings(visit func(sighting)) {
+	s.eachHead(func(h *head, link wea.Protocol) {
+		number := h.number
+		if h.isAnswer() {
+			number = h.referenced
+		}
+		visit(sighting{place{h.Time, h.Ref}, asked{link: link, number: number}, h.isAnswer()})
+	})
+	for _, x := range s.asked {
+		visit(x)
+	}
 }
 
 // readStrayAnswers takes an answer whose request is nowhere in the evidence as a hole in its log.
-func (m *Map) readStrayAnswers(ev *wea.Evidence) {
-	half := (len(ev.CMAC) + len(ev.CBEM)) / 2
-	requests, answers := make([]sighting, 0, half), make([]sighting, 0, half)
-	sortOut := func(r *wea.Record, link wea.Protocol, messageType, number, referenced string) {
-		if trace.IsAnswer(messageType) {
-			answers = append(answers, sighting{r, asked{link: link, number: referenced}})
-		} else {
-			requests = append(requests, sighting{r, asked{link: link, number: number}})
-		}
-	}
-	for _, c := range ev.CMAC {
-		sortOut(&c.Record, wea.ProtocolCMAC, c.Type, c.Number, c.Referenced)
-	}
-	for _, c := range ev.CBEM {
-		sortOut(&c.Record, wea.ProtocolCBEM, c.Type, c.Number, c.Referenced)
-	}
-	if slices.ContainsFunc(m.pieces, (*piece).logsNetwork) {
-		for i := range ev.PWS {
-			switch w := &ev.PWS[i]; {
-			case !w.Protocol.FromCBC() || !w.Has(wea.FieldMessageID):
-			case w.Kind == wea.Write || w.Kind == wea.Stop:
-				requests = append(requests, sighting{&w.Record, asked{link: w.Protocol, key: w.Key, kind: w.Kind + 1}})
-			case w.Kind == wea.WriteResponse || w.Kind == wea.StopResponse:
-				answers = append(answers, sighting{&w.Record, asked{link: w.Protocol, key: w.Key, kind: w.Kind}})
-			}
-		}
-	}
-	for _, a := range strays(requests, answers) {
-		if p := m.pieceOf(a.Ref); p != nil && !p.isCapture() {
-			h := wea.Hole{Ref: a.Ref, Span: trace.Before(a.Time), Link: a.link, Lost: true, Cause: "it has an answer, and not what was answered"}
-			m.infer(p.series, h)
+func (s *Survey) readStrayAnswers() {
+	for _, a := range s.strays() {
+		if p := s.m.pieceOf(a.Ref); p != nil && !p.isCapture() {
+			h := wea.Hole{Ref: a.Ref, Span: trace.Before(a.time), Link: a.link, Lost: true, Cause: "it has an answer, and not what was answered"}
+			s.m.infer(p.series, h)
 		}
 	}
 }
@@ -64,24 +63,25 @@ func (p *piece) logsNetwork() bool {
 }
 
 // strays lists the answers that name no request. One that follows an unanswered request may only name it wrongly.
-func strays(requests, answers []sighting) (stray []sighting) {
-	known, answered := make(map[asked]bool, len(requests)), make(map[asked]bool, len(answers))
-	for _, r := range requests {
-		known[r.asked] = true
-	}
-	for _, a := range answers {
-		answered[a.asked] = true
-	}
-	open := set.Where(requests, func(r sighting) bool { return !answered[r.asked] })
-	slices.SortStableFunc(open, func(a, b sighting) int { return a.Time.Compare(b.Time) })
-	for _, a := range answers {
-		if known[a.asked] || a.number == "" && a.kind == 0 {
-			continue
+func (s *Survey) strays() (stray []sighting) {
+	type halves struct{ request, answer bool }
+	seen := make(map[asked]halves, (len(s.cmac)+len(s.cbem))/2)
+	s.sightings(func(x sighting) {
+		was := seen[x.asked]
+		seen[x.asked] = halves{was.request || !x.answers, was.answer || x.answers}
+	})
+	var open []time.Time
+	s.sightings(func(x sighting) {
+		switch both := seen[x.asked]; {
+		case !both.answer:
+			open = append(open, x.time)
+		case !both.request && (x.number != "" || x.kind != 0):
+			stray = append(stray, x)
 		}
-		i, _ := slices.BinarySearchFunc(open, a.Time.Add(-tuning.BurstGap), func(r sighting, t time.Time) int { return r.Time.Compare(t) })
-		if i == len(open) || open[i].Time.After(a.Time) {
-			stray = append(stray, a)
-		}
-	}
-	return stray
+	})
+	slices.SortFunc(open, time.Time.Compare)
+	return slices.DeleteFunc(stray, func(a sighting) bool {
+		i, _ := slices.BinarySearchFunc(open, a.time.Add(-tuning.BurstGap), time.Time.Compare)
+		return i < len(open) && !open[i].After(a.time)
+	})
 }

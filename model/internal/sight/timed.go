@@ -21,7 +21,7 @@ func Time(ev *wea.Evidence, policy *wea.Policy) *Timed {
 	out.Supplements = afterUntimed(ev.Supplements, func(m *wea.Supplement) time.Time { return m.Time })
 	out.CBEM = afterUntimed(ev.CBEM, func(m *wea.CBEM) time.Time { return m.Time })
 	out.PWS = afterUntimed(ev.PWS, func(m wea.PWS) time.Time { return m.Time })
-	if !slices.ContainsFunc(policy.Sources, func(s wea.SourcePolicy) bool { return s.ClockOffset != 0 }) {
+	if policy.LargestOffset() == 0 {
 		return &Timed{&out, offset}
 	}
 	out.CMAC = shifted(out.CMAC, offset, func(m *wea.CMAC) *wea.Record { return &m.Record })
@@ -46,10 +46,6 @@ func moved(s wea.Span, by time.Duration) wea.Span {
 		return s
 	}
 	return trace.Between(s.From.Add(by), s.To.Add(by))
-}
-
-func widened(s wea.Span, by time.Duration) wea.Span {
-	return trace.Between(s.From.Add(-by), s.To.Add(by))
 }
 
 func clockOffsets(policy *wea.Policy) func(*wea.Source) time.Duration {

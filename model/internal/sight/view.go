@@ -7,6 +7,7 @@ import (
 	"auditor/internal/tuning"
 	"auditor/model/internal/messages"
 	"auditor/model/internal/set"
+	"auditor/model/internal/share"
 	"auditor/model/internal/trace"
 	"auditor/model/wea"
 )
@@ -21,8 +22,10 @@ type View struct {
 }
 
 // NewView knows no ties yet, and so takes there to be one site.
-func NewView(m *Map, nodes *Nodes, log *messages.Log) *View {
-	return &View{Map: m, Clocks: NewClocks(m), Nodes: nodes, log: log}
+func NewView(m *Map, log *messages.Log, slice *share.Slice) *View {
+	nodes := *m.who
+	nodes.Senders = share.Names(slice, "senders", acceptedSenders(log, m.policy))
+	return &View{Map: m, Clocks: NewClocks(m, slice), Nodes: &nodes, log: log}
 }
 
 // Stamped is Map.Node for several nodes, all of which must be in view.
@@ -66,7 +69,7 @@ func (v *View) countCBCs() int {
 
 // SiteUnseen reports whether a site that the evidence lacks was at work near the span.
 func (v *View) SiteUnseen(span wea.Span) bool {
-	near, times := widened(span, tuning.SiteAtWork), v.Ties.Strangers
+	near, times := span.Widened(tuning.SiteAtWork), v.Ties.Strangers
 	i, _ := slices.BinarySearchFunc(times, near.From, time.Time.Compare)
 	return i < len(times) && times[i].Before(near.To)
 }

@@ -2,14 +2,12 @@ package verdict
 
 import (
 	"iter"
-	"slices"
-	"time"
 
-	"auditor/internal/tuning"
 	"auditor/model/internal/match"
 	"auditor/model/internal/messages"
 	"auditor/model/internal/reach"
 	"auditor/model/internal/reference"
+	"auditor/model/internal/share"
 	"auditor/model/internal/sight"
 	"auditor/model/internal/trace"
 	"auditor/model/wea"
@@ -23,6 +21,8 @@ type Facts struct {
 	Holds   reference.Holds
 	Matched *match.Outcome
 	Network *reach.Network
+	// Slice is nil where these are all the messages.
+	Slice *share.Slice
 }
 
 // Book holds the verdicts of a replay. Those on a delivery's four steps are kept; the rest are worked out when asked for.
@@ -33,11 +33,13 @@ type Book struct {
 	holds   reference.Holds
 	matched *match.Outcome
 	network *reach.Network
+	slice   *share.Slice
 
 	steps map[*trace.Delivery]*Steps
 	// onPath says that some alert was followed into the network evidence, which shows that evidence to be this carrier's.
-	onPath bool
-	relays *relays
+	onPath   bool
+	relays   *relays
+	examples []example
 }
 
 // Steps is the verdicts on a delivery.
@@ -51,12 +53,13 @@ type Steps struct {
 
 // Judge gives the verdicts. It first adds to the view the holes that only matching shows.
 func Judge(f Facts) *Book {
-	b := &Book{policy: f.Policy, log: f.Log, view: f.View, holds: f.Holds, matched: f.Matched, network: f.Network, steps: map[*trace.Delivery]*Steps{}}
-	b.findLostReceipts()
-	b.findLostRequests()
+	b := &Book{policy: f.Policy, log: f.Log, view: f.View, holds: f.Holds, matched: f.Matched, network: f.Network, slice: f.Slice, steps: map[*trace.Delivery]*Steps{}}
+	b.confirm("receipts", b.lostReceipts())
+	b.confirm("requests", b.lostRequests())
 	for d := range b.deliveries() {
-		b.onPath = b.onPath || d.Order != nil && len(d.Transmissions) > 0
+		b.onPath = b.onPath || d.Order != nil && len(d.Transmissions) > 0 && b.owns(d.Alert)
 	}
+	b.onPath = share.Any(b.slice, "on path", b.onPath)
 	for d := range b.deliveries() {
 		s := &Steps{Request: b.request(d)}
 		s.Write = b.write(d, s.Request.Worst())
@@ -66,6 +69,7 @@ func Judge(f Facts) *Book {
 		s.State = b.state(d, s)
 		b.steps[d] = s
 	}
+	b.findExamples()
 	return b
 }
 
@@ -74,42 +78,6 @@ func (b *Book) Of(d *trace.Delivery) *Steps { return b.steps[d] }
 
 func (b *Book) deliveries() iter.Seq[*trace.Delivery] { return trace.Deliveries(b.matched.Lifecycles) }
 
-// findLostReceipts takes a silence of a log's link tests for a hole, if an alert that no log holds went out in it.
-func (b *Book) findLostReceipts() {
-	for _, h := range b.view.Silences() {
-		if slices.ContainsFunc(b.matched.Lifecycles, func(l *trace.Lifecycle) bool {
-			return l.Receipt == nil && !l.Class().IsCarriers() && h.Contains(l.First.Time)
-		}) {
-			h.Link, h.Lost, h.Cause = wea.ProtocolCMAC, true, h.Cause+", while alerts go on to the CBC"
-			b.view.Confirm(h)
-		}
-	}
-}
-
-// findLostRequests takes a write whose request no log holds to show that the log was not recording, from the message
-// before it to the one after.
-func (b *Book) findLostRequests() {
-	all := b.log.Exchanges
-	if len(all) == 0 || !b.view.OneSite() {
-		return
-	}
-	for d := range b.deliveries() {
-		w := d.FirstWrite()
-		if d.Order == nil || len(d.Requests) > 0 || w == nil || d.Transmissions[0].Match.Confidence != trace.Exact || b.view.Doubt(d.Order.Ready, &w.Record) > tuning.Prompt {
-			continue
-		}
-		next, _ := slices.BinarySearchFunc(all, w.Time, func(x *trace.Exchange, t time.Time) int { return x.Time.Compare(t) })
-		beside, quiet := all[max(0, next-1)], b.view.Extent(wea.ProtocolCBEM)
-		if next > 0 {
-			quiet.From = all[next-1].Time.Add(tuning.Prompt)
-		}
-		if next < len(all) {
-			quiet.To = all[next].Time.Add(-tuning.Prompt)
-		}
-		if beside.Frame == 0 && quiet.Contains(d.Order.Ready.Time) {
-			b.view.Confirm(wea.Hole{Ref: beside.Ref, Span: quiet, Link: wea.ProtocolCBEM, Cause: "it holds no message, while alerts go on to the network"})
-		}
-	}
-}
+func (b *Book) owns(l *trace.Lifecycle) bool { return b.slice.Owns(l.First.Time) }
 
 func language(d *trace.Delivery) string { return d.Language.Name() }

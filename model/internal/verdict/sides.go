@@ -3,10 +3,12 @@ package verdict
 import (
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"auditor/model/internal/reference"
 	"auditor/model/internal/set"
+	"auditor/model/internal/share"
 	"auditor/model/internal/trace"
 	"auditor/model/wea"
 )
@@ -26,57 +28,90 @@ type station struct {
 	since time.Time // when it was first seen
 }
 
-func (b *Book) learnRelays() *relays {
-	r := &relays{sides: map[string][]string{}, stations: map[string]map[string]station{}}
-	type pair struct{ core, side string }
-	together, asked, passed := map[pair]int{}, map[string]int{}, map[string]int{}
+// together counts the transmissions that a core node was sent and an address passed on. With one of the two empty, it
+// counts all those of the other.
+type together struct {
+	pair
+	count int
+}
+
+type pair struct{ core, side string }
+
+func (b *Book) countRelays() (own []together) {
+	counts := map[pair]int{}
 	for d := range b.deliveries() {
-		for _, t := range d.Transmissions {
-			var cores, sides []string
-			for _, w := range t.Writes {
-				switch {
-				case reference.RelayLink(w.PDU) != 0 && !slices.Contains(cores, w.To):
-					cores = append(cores, w.To)
-					asked[w.To]++
-				case w.Protocol.ToBaseStation() && w.From != "":
-					if !slices.Contains(sides, w.From) {
-						sides = append(sides, w.From)
-						passed[w.From]++
-					}
-					r.saw(w.From, w.To, w.Protocol, w.Time)
+		for i := 0; i < len(d.Transmissions) && b.owns(d.Alert); i++ {
+			cores, sides := []string{""}, []string{""}
+			for _, w := range d.Transmissions[i].Writes {
+				if reference.RelayLink(w.PDU) != 0 {
+					cores = set.Add(cores, w.To)
+				} else if w.Protocol.ToBaseStation() {
+					sides = set.Add(sides, w.From)
 				}
 			}
 			for _, core := range cores {
 				for _, side := range sides {
-					together[pair{core, side}]++
+					counts[pair{core, side}]++
 				}
 			}
+		}
+	}
+	for p, n := range counts {
+		own = append(own, together{pair{strings.Clone(p.core), strings.Clone(p.side)}, n})
+	}
+	return own
+}
+
+// cores is what the traffic shows of the core nodes.
+type cores struct {
+	sides map[string][]string
+	// asked are the addresses that were sent a write, and passed those that passed one on.
+	asked, passed map[string]bool
+}
+
+func findSides(all []together) cores {
+	counts, c := map[pair]int{}, cores{map[string][]string{}, map[string]bool{}, map[string]bool{}}
+	for _, t := range all {
+		if counts[t.pair] += t.count; t.core != "" {
+			c.asked[t.core] = true
+		}
+		if t.side != "" {
+			c.passed[t.side] = true
 		}
 	}
 	// A node that has another address on its radio side is known by the traffic that the two share, if no other
 	// node shares as much.
-	for _, side := range slices.Sorted(maps.Keys(passed)) {
-		best, top := "", 0.5
-		for core := range asked {
-			n := together[pair{core, side}]
-			if share := float64(n) / float64(asked[core]+passed[side]-n); passed[core] == 0 && n == passed[side] && share >= top {
-				if best = core; share == top {
+	for _, side := range slices.Sorted(maps.Keys(c.passed)) {
+		best, top, passed := "", 0.5, counts[pair{side: side}]
+		for core := range c.asked {
+			n := counts[pair{core, side}]
+			if part := float64(n) / float64(counts[pair{core: core}]+passed-n); !c.passed[core] && n == passed && part >= top {
+				if best = core; part == top {
 					best = ""
 				}
-				top = share
+				top = part
 			}
 		}
-		if asked[side] > 0 {
+		if c.asked[side] {
 			best = side
 		}
 		if best != "" {
-			r.sides[best] = append(r.sides[best], side)
+			c.sides[best] = append(c.sides[best], side)
 		}
+	}
+	return c
+}
+
+func (b *Book) learnRelays() *relays {
+	c := share.Agree(b.slice, b.countRelays(), findSides)
+	r := &relays{sides: c.sides, stations: map[string]map[string]station{}}
+	for _, f := range b.view.Feeds() {
+		r.saw(f.Core, f.Station, f.Link, f.Since)
 	}
 	// A node that passed nothing on at all is known by its associations, if it has one address on both sides.
 	for s := range b.view.Flows() {
-		if s.Link.ToBaseStation() && asked[s.Sender]+passed[s.Sender] > 0 {
-			if r.saw(s.Sender, s.Receiver, s.Link, s.From); asked[s.Sender] > 0 {
+		if s.Link.ToBaseStation() && (c.asked[s.Sender] || c.passed[s.Sender]) {
+			if r.saw(s.Sender, s.Receiver, s.Link, s.From); c.asked[s.Sender] {
 				r.sides[s.Sender] = set.Add(r.sides[s.Sender], s.Sender)
 			}
 		}

@@ -7,6 +7,7 @@ import (
 
 	"auditor/internal/county"
 	"auditor/model/internal/set"
+	"auditor/model/internal/share"
 	"auditor/model/internal/sight"
 	"auditor/model/wea"
 )
@@ -52,12 +53,18 @@ func carriersStates(in Input, entries []*Entry) states {
 	if slices.Sort(codes); len(codes) > 0 {
 		return states{codes, "by the inventory"}
 	}
-	codes = county.Alerted(in.Evidence)
-	for _, e := range entries {
-		if e.Seen != nil {
-			codes = append(codes, county.States(e.Counties)...)
+	if entries != nil {
+		for _, e := range entries {
+			if e.Seen != nil && in.Slice.Owns(e.Time) {
+				codes = append(codes, county.States(e.Counties)...)
+			}
 		}
+		alerted := in.Evidence.States
+		codes = share.Agree(in.Slice.In("states"), set.Distinct(codes), func(all []string) []string {
+			return slices.Sorted(slices.Values(set.Distinct(set.Without(all, alerted))))
+		})
 	}
+	codes = append(codes, county.Alerted(in.Evidence)...)
 	slices.Sort(codes)
 	return states{slices.Compact(codes), "by the alerts that it received"}
 }

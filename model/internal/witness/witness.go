@@ -12,6 +12,7 @@ import (
 	"auditor/internal/title"
 	"auditor/model/internal/cells"
 	"auditor/model/internal/messages"
+	"auditor/model/internal/share"
 	"auditor/model/internal/sight"
 	"auditor/model/internal/trace"
 	"auditor/model/wea"
@@ -25,6 +26,7 @@ type Input struct {
 	View     *sight.View
 	Alerts   []*trace.Lifecycle
 	Cells    *cells.Index // nil without an inventory
+	Slice    *share.Slice // nil where these are all the messages
 }
 
 // Entry is one WEA of the public record, or the cancel of one, however many copies of it there are.

@@ -1,0 +1,149 @@
+package spool
+
+import (
+	"encoding/binary"
+	"io"
+	"math"
+	"strings"
+	"sync"
+)
+
+// A coder writes fields, or reads them back, so that one list of them serves both ways. It reads only what it wrote.
+type coder struct {
+	reading bool
+	b       []byte
+	// texts holds the strings that are written, one after another, and decoded those to be read, which share its memory.
+	texts   []byte
+	decoded string
+}
+
+var encoders = sync.Pool{New: func() any { return &coder{} }}
+
+func newEncoder() *coder {
+	c := encoders.Get().(*coder)
+	c.b, c.texts = c.b[:0], c.texts[:0]
+	return c
+}
+
+// bodies is where a coder's output lies.
+type bodies struct{ numbers, texts extent }
+
+// writeTo ends the use of an encoder.
+func (c *coder) writeTo(f *File) bodies {
+	defer encoders.Put(c)
+	return bodies{f.write(c.b), f.write(c.texts)}
+}
+
+func newDecoder(f *File, b bodies) (*coder, error) {
+	numbers, err := f.read(b.numbers)
+	if err != nil {
+		return nil, err
+	}
+	var texts strings.Builder
+	texts.Grow(b.texts.size)
+	_, err = io.Copy(&texts, io.NewSectionReader(f.file, b.texts.at, int64(b.texts.size)))
+	return &coder{reading: true, b: numbers, decoded: texts.String()}, f.fail(err)
+}
+
+type integer interface {
+	~int | ~int64 | ~uint8 | ~uint16 | ~uint32 | ~uint64
+}
+
+func number[T integer](c *coder, v *T) {
+	switch {
+	case !c.reading:
+		c.b = binary.AppendUvarint(c.b, uint64(*v))
+	case c.b[0] < 0x80:
+		*v, c.b = T(c.b[0]), c.b[1:]
+	default:
+		read, n := binary.Uvarint(c.b)
+		*v, c.b = T(read), c.b[n:]
+	}
+}
+
+func float(c *coder, v *float64) {
+	bits := math.Float64bits(*v)
+	if number(c, &bits); c.reading {
+		*v = math.Float64frombits(bits)
+	}
+}
+
+func flag(c *coder, v *bool) {
+	var n uint8
+	if *v {
+		n = 1
+	}
+	if number(c, &n); c.reading {
+		*v = n == 1
+	}
+}
+
+func octets(c *coder, v *[]byte) {
+	n := len(*v)
+	switch number(c, &n); {
+	case !c.reading:
+		c.b = append(c.b, *v...)
+	case n > 0:
+		*v, c.b = c.b[:n:n], c.b[n:]
+	}
+}
+
+func text[T ~string](c *coder, v *T) {
+	n := len(*v)
+	if number(c, &n); !c.reading {
+		c.texts = append(c.texts, *v...)
+		return
+	}
+	*v, c.decoded = T(c.decoded[:n]), c.decoded[n:]
+}
+
+func texts(c *coder, all ...*string) {
+	for _, v := range all {
+		text(c, v)
+	}
+}
+
+func list[T any](c *coder, v *[]T, each func(*coder, *T)) {
+	n := len(*v)
+	if number(c, &n); c.reading && n > 0 {
+		*v = make([]T, n)
+	}
+	for i := range *v {
+		each(c, &(*v)[i])
+	}
+}
+
+func optional[T any](c *coder, v **T, code func(*coder, *T)) {
+	present := *v != nil
+	if flag(c, &present); c.reading && present {
+		*v = new(T)
+	}
+	if present {
+		code(c, *v)
+	}
+}
+
+// A table lets values that are shared in memory be written once, and shared again when they are read.
+type table[K comparable, V any] struct {
+	places map[K]int
+	values []V
+}
+
+// code takes the value's identity, which is used only in writing.
+func (t *table[K, V]) code(c *coder, identity K, v *V, code func(*coder, *V)) {
+	place, known := t.places[identity]
+	if number(c, &place); c.reading {
+		if place == 0 {
+			code(c, v)
+			t.values = append(t.values, *v)
+		} else {
+			*v = t.values[place-1]
+		}
+	} else if !known {
+		if t.places == nil {
+			t.places = map[K]int{}
+		}
+		t.places[identity] = len(t.places) + 1
+		code(c, v)
+	}
+}

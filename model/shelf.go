@@ -1,0 +1,48 @@
+package model
+
+import (
+	"iter"
+
+	"auditor/internal/backlog"
+	"auditor/model/internal/set"
+	"auditor/model/internal/sight"
+	"auditor/model/wea"
+)
+
+// shelf gives evidence a span at a time, by the clocks as the policy corrects them.
+type shelf struct {
+	ev      *wea.Evidence
+	logged  wea.Span // the messages outside it are left out
+	policy  *wea.Policy
+	outline *wea.Evidence
+}
+
+func newShelf(ev *wea.Evidence, logged wea.Span, policy *wea.Policy) *shelf {
+	return &shelf{ev, logged, policy, sight.Time(withoutMessages(ev), policy).Evidence}
+}
+
+// load gives the messages of a span, with all of the evidence that is no message.
+func (s *shelf) load(span wea.Span) (*wea.Evidence, error) {
+	messages, err := backlog.Load(s.ev, span.Widened(s.policy.LargestOffset()).Within(s.logged))
+	if err != nil {
+		return nil, err
+	}
+	timed, all := backlog.Within(onClock(messages, s.policy), span), *s.outline
+	all.CMAC, all.Supplements, all.CBEM, all.PWS, all.CAP = timed.CMAC, timed.Supplements, timed.CBEM, timed.PWS, timed.CAP
+	return &all, nil
+}
+
+// parts gives all the messages in order, about so many bytes at a time.
+func (s *shelf) parts(bytes int64) iter.Seq2[*wea.Evidence, error] {
+	spans := set.Where(backlog.Weigh(s.ev).Cut(bytes), s.logged.Widened(s.policy.LargestOffset()).Overlaps)
+	if len(spans) > 0 {
+		spans[0].From, spans[len(spans)-1].To = allTime.From, allTime.To
+	}
+	return func(yield func(*wea.Evidence, error) bool) {
+		for _, span := range spans {
+			if !yield(s.load(span)) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,14 @@
+package wea
+
+// Batch is messages that wait on disk, so that evidence larger than memory can be worked through a part at a time.
+type Batch struct {
+	// Source is nil where they are of several.
+	Source *Source
+	// Span is zero for messages that have no time.
+	Span
+	Messages int
+	// Bytes is about how much memory it takes to replay them.
+	Bytes int64
+	// Load appends those of them that lie in a span. It may be called from several goroutines.
+	Load func(within Span, into *Evidence) error
+}
