@@ -202,7 +202,7 @@ func FuzzCapture(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, first, second []byte) {
 		ev, before, after := &wea.Evidence{}, &wea.Source{}, &wea.Source{}
-		capture.Join(before, after, capture.Read(bytes.NewReader(first), before, ev), capture.Read(bytes.NewReader(second), after, ev), ev)
+		capture.Join(before, after, capture.Read(bytes.NewReader(first), before, ev, nil), capture.Read(bytes.NewReader(second), after, ev, nil), ev)
 		capture.Join(before, after, first, second, ev)
 		expectPlaces(t, ev)
 	})

@@ -19,6 +19,9 @@ const (
 	Document = 4 << 10
 )
 
+// runBytes is the weight of the runs in which messages in memory are weighed, and so the least that can be cut to.
+const runBytes = 1 << 20
+
 // Scale says how much memory the messages of any span take. It spreads each run of them evenly over its time.
 type Scale struct {
 	runs   []run
@@ -50,7 +53,6 @@ func (s *Scale) Add(ev *wea.Evidence) {
 }
 
 func addRuns[M any](s *Scale, sorted []M, each int64, at func(*M) time.Time) {
-	const runBytes = 1 << 20
 	untimed := len(within(sorted, wea.Span{}, at))
 	for run := range slices.Chunk(sorted[untimed:], int(runBytes/each)) {
 		s.add(wea.Span{From: at(&run[0]), To: at(&run[len(run)-1])}, each*int64(len(run)))
@@ -89,7 +91,7 @@ func (s *Scale) Longest(from time.Time, fits func(wea.Span) bool) wea.Span {
 // Cut divides the time of the messages into spans of about a weight each.
 func (s *Scale) Cut(bytes int64) (spans []wea.Span) {
 	for from := s.extent.From; !from.IsZero() && !from.After(s.extent.To); from = spans[len(spans)-1].To.Add(1) {
-		spans = append(spans, s.Longest(from, func(span wea.Span) bool { return s.Bytes(span) <= bytes }))
+		spans = append(spans, s.Longest(from, func(span wea.Span) bool { return s.Bytes(span) <= max(bytes, runBytes) }))
 	}
 	return spans
 }
