@@ -14,11 +14,11 @@ import (
 // How the vocabulary's types are kept.
 var (
 	texts    = column.List(column.String)
-	language = column.Text[wea.Language]()
-	protocol = column.Via(column.String, wea.Protocol.String, wea.ParseProtocol)
-	pwsKind  = column.Via(column.String, wea.Kind.String, wea.ParseKind)
-	radio    = column.Via(column.String, wea.Radio.String, wea.ParseRadio)
-	plmn     = column.Via(column.String, remembering(wea.PLMN.String), remembering(parsePLMN))
+	language = column.Label[wea.Language]()
+	protocol = column.Via(column.Name, wea.Protocol.String, wea.ParseProtocol)
+	pwsKind  = column.Via(column.Name, wea.Kind.String, wea.ParseKind)
+	radio    = column.Via(column.Name, wea.Radio.String, wea.ParseRadio)
+	plmn     = column.Via(column.Name, remembering(wea.PLMN.String), remembering(parsePLMN))
 	seconds  = column.Duration(time.Second)
 	millis   = column.Pointer(column.Duration(time.Millisecond))
 
@@ -96,21 +96,21 @@ const sourceColumn = "source"
 
 var (
 	placeColumns = []column.Column[wea.Ref]{
-		column.Derived("file", column.String, func(r *wea.Ref) string { return r.Source.Path }, "The file that holds it."),
+		column.Derived("file", column.Name, func(r *wea.Ref) string { return r.Source.Path }, "The file that holds it."),
 		column.Field("line", column.NonZero[uint32](), func(r *wea.Ref) *uint32 { return &r.Line },
 			"Its line in a text file, from 1."),
 		column.Field("frame", column.NonZero[uint32](), func(r *wea.Ref) *uint32 { return &r.Frame },
 			"Its frame in a capture, from 1."),
-		column.Derived(sourceColumn, column.String, func(r *wea.Ref) string { return r.Source.ID }, "Joins `sources`."),
+		column.Derived(sourceColumn, column.Name, func(r *wea.Ref) string { return r.Source.ID }, "Joins `sources`."),
 		column.Field("seq", column.NonZero[uint32](), func(r *wea.Ref) *uint32 { return &r.Seq },
 			"With `source`, the key of a message."),
 	}
 	timeColumns = column.Instant("time", func(r *wea.Record) *time.Time { return &r.Time },
 		"When it was logged or captured, before any clock offset; null if the evidence gives no time.")
 	endColumns = []column.Column[wea.Record]{
-		column.Field("from_node", column.String, func(r *wea.Record) *string { return &r.From },
+		column.Field("from_node", column.Name, func(r *wea.Record) *string { return &r.From },
 			"The sender's address or name."),
-		column.Field("to_node", column.String, func(r *wea.Record) *string { return &r.To },
+		column.Field("to_node", column.Name, func(r *wea.Record) *string { return &r.To },
 			"The receiver's address or name."),
 	}
 )

@@ -212,9 +212,9 @@ var attributionTable = &table[model.Attribution]{
 	time: func(a *model.Attribution) time.Time { return a.Record.Time },
 	columns: []column.Column[model.Attribution]{
 		column.Derived("time", column.Time, func(a *model.Attribution) time.Time { return a.Record.Time }, "The message's time."),
-		column.Derived(sourceColumn, column.String, func(a *model.Attribution) string { return a.Record.Source.ID }, "The message's source."),
+		column.Derived(sourceColumn, column.Name, func(a *model.Attribution) string { return a.Record.Source.ID }, "The message's source."),
 		column.Derived("seq", column.Int[uint32](), func(a *model.Attribution) uint32 { return a.Record.Seq }, "With `source`, the message's key."),
-		column.Field("alert_id", column.String, func(a *model.Attribution) *string { return &a.Alert }, "Joins `alerts`."),
+		column.Field("alert_id", column.Name, func(a *model.Attribution) *string { return &a.Alert }, "Joins `alerts`."),
 		column.Field("language", language, func(a *model.Attribution) *wea.Language { return &a.Language },
 			"en or es, where the message concerns one."),
 	},

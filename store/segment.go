@@ -77,6 +77,9 @@ func (w *segmentWriter) open(schema *arrow.Schema) (err error) {
 		// The writer allocates several buffers of a page's size for every column of every row group.
 		parquet.WithDataPageSize(16 << 10), parquet.WithBatchSize(64),
 	}
+	for _, path := range column.Labels(schema) {
+		options = append(options, parquet.WithDictionaryFor(path, true))
+	}
 	w.parquet, err = pqarrow.NewFileWriter(schema, w, parquet.NewWriterProperties(options...),
 		pqarrow.NewArrowWriterProperties(pqarrow.WithAllocator(column.Recycler)))
 	return err

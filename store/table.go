@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/apache/arrow-go/v18/arrow"
@@ -27,6 +28,8 @@ type table[R any] struct {
 	time    func(*R) time.Time // the value of timeColumn
 	ref     func(*R) *wea.Ref  // set where a row points at a source
 	weight  func(*R) int       // about how many bytes a row takes, where that can be many
+
+	builders sync.Pool
 }
 
 var (
@@ -202,10 +205,14 @@ func (t *table[R]) run(c *change, from, n int, row func(int, *R), r *R) (period 
 }
 
 func (t *table[R]) encode(w *segmentWriter, rows []int32, row func(int, *R)) error {
-	builder := column.NewBuilder(t.columns)
+	builder, ok := t.builders.Get().(*column.Builder[R])
+	if !ok {
+		builder = column.NewBuilder(t.columns)
+	}
+	defer t.builders.Put(builder)
 	var r R
 	for len(rows) > 0 {
-		builder.Reserve(min(len(rows), batchRows))
+		builder.Reset()
 		n := 0
 		for size := 0; n < min(len(rows), batchRows) && size < batchBytes; n++ {
 			row(int(rows[n]), &r)

@@ -18,20 +18,20 @@ type Info struct {
 type Column[R any] struct {
 	Info
 	arrow arrow.DataType
-	put   func(array.Builder, *R)
+	put   func(*vector, *R)
 	get   func(arrow.Array, int, *R) // nil for a column that is only written
 }
 
 // Field is a column that keeps a field.
 func Field[R, V any](name string, k Kind[V], at func(*R) *V, doc string) Column[R] {
 	return Column[R]{Info{name, k.sql, doc}, k.arrow,
-		func(b array.Builder, r *R) { k.put(b, *at(r)) },
+		func(b *vector, r *R) { k.put(b, *at(r)) },
 		func(a arrow.Array, i int, r *R) { *at(r) = k.get(a, i) }}
 }
 
 // Derived is a column that is worked out from the row for the analyst's sake, and never read back.
 func Derived[R, V any](name string, k Kind[V], of func(*R) V, doc string) Column[R] {
-	return Column[R]{Info{name, k.sql, doc}, k.arrow, func(b array.Builder, r *R) { k.put(b, of(r)) }, nil}
+	return Column[R]{Info{name, k.sql, doc}, k.arrow, func(b *vector, r *R) { k.put(b, of(r)) }, nil}
 }
 
 // Instant is a time column, and a hidden one for its nanoseconds.
@@ -45,11 +45,11 @@ func Instant[R any](name string, at func(*R) *time.Time, doc string) []Column[R]
 // When makes the column null in the rows that fail a test.
 func (c Column[R]) When(known func(*R) bool) Column[R] {
 	put := c.put
-	c.put = func(b array.Builder, r *R) {
+	c.put = func(b *vector, r *R) {
 		if known(r) {
 			put(b, r)
 		} else {
-			b.AppendNull()
+			b.null()
 		}
 	}
 	return c
@@ -74,11 +74,11 @@ func Optional[R, S any](part func(*R) **S, columns ...Column[S]) []Column[R] {
 func lift[R, S any](toWrite, toRead func(*R) *S, columns []Column[S]) []Column[R] {
 	lifted := make([]Column[R], len(columns))
 	for n, c := range columns {
-		lifted[n] = Column[R]{Info: c.Info, arrow: c.arrow, put: func(b array.Builder, r *R) {
+		lifted[n] = Column[R]{Info: c.Info, arrow: c.arrow, put: func(b *vector, r *R) {
 			if s := toWrite(r); s != nil {
 				c.put(b, s)
 			} else {
-				b.AppendNull()
+				b.null()
 			}
 		}}
 		if c.get != nil {
@@ -117,7 +117,7 @@ func Fingerprint(schema *arrow.Schema) string {
 				f.Type = list.Elem()
 				fmt.Fprint(h, "[]")
 			}
-			fmt.Fprint(h, f.Type.ID(), "(")
+			fmt.Fprint(h, stored(f.Type).ID(), "(")
 			if members, ok := f.Type.(*arrow.StructType); ok {
 				describe(members.Fields())
 			}
@@ -131,26 +131,62 @@ func Fingerprint(schema *arrow.Schema) string {
 // Builder gathers rows into Arrow batches.
 type Builder[R any] struct {
 	columns []Column[R]
-	batch   *array.RecordBuilder
+	schema  *arrow.Schema
+	vectors []*vector
 }
 
 // NewBuilder makes an empty builder.
 func NewBuilder[R any](columns []Column[R]) *Builder[R] {
-	return &Builder[R]{columns, array.NewRecordBuilder(Recycler, arrow.NewSchema(fields(columns), nil))}
+	b := &Builder[R]{columns: columns, schema: arrow.NewSchema(fields(columns), nil)}
+	for _, c := range columns {
+		b.vectors = append(b.vectors, newVector(c.arrow))
+	}
+	return b
 }
-
-// Reserve makes room for more rows.
-func (b *Builder[R]) Reserve(rows int) { b.batch.Reserve(rows) }
 
 // Append adds a row.
 func (b *Builder[R]) Append(r *R) {
-	for i, field := range b.batch.Fields() {
-		b.columns[i].put(field, r)
+	for i, v := range b.vectors {
+		b.columns[i].put(v, r)
 	}
 }
 
-// Batch takes the rows added so far.
-func (b *Builder[R]) Batch() arrow.RecordBatch { return b.batch.NewRecordBatch() }
+// Batch gives the rows added so far. It shares the builder's memory, and so is valid until Reset.
+func (b *Builder[R]) Batch() arrow.RecordBatch {
+	arrays := make([]arrow.Array, len(b.vectors))
+	for i, v := range b.vectors {
+		arrays[i] = array.MakeFromData(v.data())
+	}
+	return array.NewRecordBatch(b.schema, arrays, int64(b.vectors[0].n))
+}
+
+// Reset empties the builder, and keeps its memory.
+func (b *Builder[R]) Reset() {
+	for _, v := range b.vectors {
+		v.reset()
+	}
+}
+
+// Labels gives the paths of the columns that hold labels, as Parquet names them.
+func Labels(schema *arrow.Schema) (paths []string) {
+	var find func(path string, kind arrow.DataType)
+	find = func(path string, kind arrow.DataType) {
+		switch kind := kind.(type) {
+		case *arrow.DictionaryType:
+			paths = append(paths, path)
+		case *arrow.ListType:
+			find(path+".list.element", kind.Elem())
+		case *arrow.StructType:
+			for _, f := range kind.Fields() {
+				find(path+"."+f.Name, f.Type)
+			}
+		}
+	}
+	for _, f := range schema.Fields() {
+		find(f.Name, f.Type)
+	}
+	return paths
+}
 
 // Decode fills into[n] from row picked[n] of a batch. A column that the batch lacks is left as it is.
 // The strings and bytes of the rows share the batch's memory.
@@ -161,8 +197,8 @@ func Decode[R any](columns []Column[R], batch arrow.RecordBatch, picked []int, i
 			continue
 		}
 		values := batch.Column(at[0])
-		if values.DataType().ID() != c.arrow.ID() {
-			return fmt.Errorf("column %s is %s, not %s", c.Name, values.DataType(), c.arrow)
+		if values.DataType().ID() != stored(c.arrow).ID() {
+			return fmt.Errorf("column %s is %s, not %s", c.Name, values.DataType(), stored(c.arrow))
 		}
 		if values.NullN() == values.Len() {
 			continue

@@ -6,7 +6,6 @@ import (
 	"math"
 	"strings"
 	"time"
-	"unicode/utf8"
 
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
@@ -16,7 +15,7 @@ import (
 type Kind[V any] struct {
 	arrow arrow.DataType
 	sql   string
-	put   func(array.Builder, V)
+	put   func(*vector, V)
 	get   func(arrow.Array, int) V
 }
 
@@ -24,37 +23,43 @@ type integer interface {
 	~int | ~int64 | ~uint8 | ~uint16 | ~uint32 | ~uint64
 }
 
-// Text keeps a string, and an empty one as null. Readers of Parquet refuse invalid UTF-8, so that is replaced.
+// Text keeps a string, and an empty one as null.
 func Text[V ~string]() Kind[V] {
 	return Kind[V]{arrow.BinaryTypes.String, "VARCHAR",
-		func(b array.Builder, v V) {
-			switch s := string(v); {
-			case s == "":
-				b.AppendNull()
-			case utf8.ValidString(s):
-				b.(*array.StringBuilder).Append(s)
-			default:
-				b.(*array.StringBuilder).Append(strings.ToValidUTF8(s, "\uFFFD"))
-			}
-		},
+		func(b *vector, v V) { b.text(string(v)) },
 		func(a arrow.Array, i int) V { return V(a.(*array.String).Value(i)) }}
+}
+
+// Label is Text for strings of which there are few, each in many rows. It is read back as Text is.
+func Label[V ~string]() Kind[V] {
+	k := Text[V]()
+	k.arrow = &arrow.DictionaryType{IndexType: arrow.PrimitiveTypes.Int32, ValueType: k.arrow}
+	return k
+}
+
+// stored is the type that a column has once it is read back.
+func stored(kind arrow.DataType) arrow.DataType {
+	if labels, ok := kind.(*arrow.DictionaryType); ok {
+		return labels.ValueType
+	}
+	return kind
 }
 
 // Int keeps any integer.
 func Int[V integer]() Kind[V] {
 	return Kind[V]{arrow.PrimitiveTypes.Int64, "BIGINT",
-		func(b array.Builder, v V) { b.(*array.Int64Builder).Append(int64(v)) },
+		func(b *vector, v V) { b.number(int64(v)) },
 		func(a arrow.Array, i int) V { return V(a.(*array.Int64).Value(i)) }}
 }
 
 // NonZero keeps an integer for which zero means none.
 func NonZero[V integer]() Kind[V] {
 	k := Int[V]()
-	k.put = func(b array.Builder, v V) {
+	k.put = func(b *vector, v V) {
 		if v == 0 {
-			b.AppendNull()
+			b.null()
 		} else {
-			b.(*array.Int64Builder).Append(int64(v))
+			b.number(int64(v))
 		}
 	}
 	return k
@@ -63,18 +68,20 @@ func NonZero[V integer]() Kind[V] {
 // The kinds that have one Go type.
 var (
 	String = Text[string]()
+	Name   = Label[string]()
 	Bool   = Kind[bool]{arrow.FixedWidthTypes.Boolean, "BOOLEAN",
-		func(b array.Builder, v bool) { b.(*array.BooleanBuilder).Append(v) },
+		func(b *vector, v bool) { b.boolean(v) },
 		func(a arrow.Array, i int) bool { return a.(*array.Boolean).Value(i) }}
 	Float = Kind[float64]{arrow.PrimitiveTypes.Float64, "DOUBLE",
-		func(b array.Builder, v float64) { b.(*array.Float64Builder).Append(v) },
+		func(b *vector, v float64) { b.number(int64(math.Float64bits(v))) },
 		func(a arrow.Array, i int) float64 { return a.(*array.Float64).Value(i) }}
 	Blob = Kind[[]byte]{arrow.BinaryTypes.Binary, "BLOB",
-		func(b array.Builder, v []byte) {
+		func(b *vector, v []byte) {
 			if len(v) == 0 {
-				b.AppendNull()
+				b.null()
 			} else {
-				b.(*array.BinaryBuilder).Append(v)
+				b.bytes = append(b.bytes, v...)
+				b.end(len(b.bytes))
 			}
 		},
 		func(a arrow.Array, i int) []byte {
@@ -83,11 +90,11 @@ var (
 		}}
 	// Time is to the microsecond, which every reader of Parquet understands. Instant keeps the nanoseconds too.
 	Time = Kind[time.Time]{arrow.FixedWidthTypes.Timestamp_us, "TIMESTAMPTZ",
-		func(b array.Builder, v time.Time) {
+		func(b *vector, v time.Time) {
 			if v.IsZero() {
-				b.AppendNull()
+				b.null()
 			} else {
-				b.(*array.TimestampBuilder).Append(arrow.Timestamp(v.UnixMicro()))
+				b.number(v.UnixMicro())
 			}
 		},
 		func(a arrow.Array, i int) time.Time {
@@ -105,16 +112,16 @@ func Duration(unit time.Duration) Kind[time.Duration] {
 // Via keeps a value as another that it converts to and from.
 func Via[V, W any](k Kind[W], to func(V) W, from func(W) V) Kind[V] {
 	return Kind[V]{k.arrow, k.sql,
-		func(b array.Builder, v V) { k.put(b, to(v)) },
+		func(b *vector, v V) { k.put(b, to(v)) },
 		func(a arrow.Array, i int) V { return from(k.get(a, i)) }}
 }
 
 // Pointer keeps nil as null.
 func Pointer[V any](k Kind[V]) Kind[*V] {
 	return Kind[*V]{k.arrow, k.sql,
-		func(b array.Builder, v *V) {
+		func(b *vector, v *V) {
 			if v == nil {
-				b.AppendNull()
+				b.null()
 			} else {
 				k.put(b, *v)
 			}
@@ -125,7 +132,7 @@ func Pointer[V any](k Kind[V]) Kind[*V] {
 // List keeps a slice of plain values.
 func List[V any](k Kind[V]) Kind[[]V] {
 	return list(k.arrow, k.sql,
-		func(b array.Builder, v *V) { k.put(b, *v) },
+		func(b *vector, v *V) { k.put(b, *v) },
 		func(a arrow.Array, i int, v *V) { *v = k.get(a, i) })
 }
 
@@ -136,11 +143,10 @@ func Structs[S any](columns ...Column[S]) Kind[[]S] {
 		members[i] = `"` + c.Name + `" ` + c.SQL
 	}
 	return list(arrow.StructOf(fields(columns)...), "STRUCT("+strings.Join(members, ", ")+")",
-		func(b array.Builder, v *S) {
-			members := b.(*array.StructBuilder)
-			members.Append(true)
+		func(b *vector, v *S) {
+			b.count(true)
 			for n := range columns {
-				columns[n].put(members.FieldBuilder(n), v)
+				columns[n].put(b.members[n], v)
 			}
 		},
 		func(a arrow.Array, i int, v *S) {
@@ -157,14 +163,13 @@ func Structs[S any](columns ...Column[S]) Kind[[]S] {
 		})
 }
 
-func list[V any](element arrow.DataType, sql string, put func(array.Builder, *V), get func(arrow.Array, int, *V)) Kind[[]V] {
+func list[V any](element arrow.DataType, sql string, put func(*vector, *V), get func(arrow.Array, int, *V)) Kind[[]V] {
 	return Kind[[]V]{arrow.ListOf(element), sql + "[]",
-		func(b array.Builder, values []V) {
-			lists := b.(*array.ListBuilder)
-			lists.Append(true)
+		func(b *vector, values []V) {
 			for i := range values {
-				put(lists.ValueBuilder(), &values[i])
+				put(b.members[0], &values[i])
 			}
+			b.end(b.members[0].n)
 		},
 		func(a arrow.Array, i int) []V {
 			lists := a.(*array.List)
