@@ -1,12 +1,16 @@
 package model
 
-import "slices"
+import (
+	"maps"
+	"slices"
+)
 
 // mostListedWrites keeps a national alert's 100,000 base stations out of its row.
 const mostListedWrites = 500
 
 // nodesOf names the nodes that an alert was seen to pass, in every way that a finding may name them.
 func nodesOf(r *Result, l *Lifecycle) (nodes []string) {
+	named := make(map[string]bool, 32)
 	if m := l.Receipt; m != nil {
 		nodes = append(m.Gateways(), m.GatewayID, m.To)
 	}
@@ -17,11 +21,12 @@ func nodesOf(r *Result, l *Lifecycle) (nodes []string) {
 		for _, t := range d.Transmissions {
 			for _, w := range t.Writes {
 				if len(t.Writes) <= mostListedWrites || w.Protocol.FromCBC() {
-					nodes = append(nodes, w.From, w.To)
+					named[w.From], named[w.To] = true, true
 				}
 			}
 		}
 	}
+	nodes = slices.AppendSeq(nodes, maps.Keys(named))
 	slices.Sort(nodes)
 	return slices.Clone(slices.DeleteFunc(slices.Compact(nodes), func(name string) bool { return name == "" }))
 }

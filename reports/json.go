@@ -22,8 +22,12 @@ type escapingWriter struct{ io.Writer }
 func (w escapingWriter) Write(b []byte) (int, error) {
 	rest := b
 	for {
-		at := bytes.IndexFunc(rest, func(r rune) bool { return r >= 0x7f && unsafe(r) })
-		if at < 0 {
+		at := 0
+		for at < len(rest) && rest[at] < 0x7f {
+			at++
+		}
+		beyond := bytes.IndexFunc(rest[at:], func(r rune) bool { return r >= 0x7f && unsafe(r) })
+		if at += beyond; beyond < 0 {
 			_, err := w.Writer.Write(rest)
 			return len(b), err
 		}

@@ -79,7 +79,7 @@ func areaUncovered(j *judge, d *model.Delivery) {
 // fewerThanOther goes by the cells that the other language's first writes named (ATIS-0700014 5.1(6)).
 func fewerThanOther(j *judge, d *model.Delivery, first *model.Sent) {
 	other := d.Other()
-	if other == nil || len(d.Requests) == 0 || !j.Verdicts.SameArea(d, other) || j.explained(ofDelivery(d)) {
+	if other == nil || len(d.Requests) == 0 || j.explained(ofDelivery(d)) {
 		return
 	}
 	var writes []*model.Sent
@@ -110,7 +110,7 @@ func fewerThanOther(j *judge, d *model.Delivery, first *model.Sent) {
 		}
 	}
 	switch span := model.After(first.Time).Including(d.Requests[0].Time); {
-	case len(missed) == 0:
+	case len(missed) == 0, !j.Verdicts.SameArea(d, other):
 	case !j.Verdicts.AskedAlike(d, other) || !j.View.Radio(d.Requests[0], witness.Radio, span).Recorded():
 		j.unseen(ofDelivery(d), "No write of the %s text was seen for %s that had the %s, but another CBC, or a node out of sight, may have served them.",
 			language(d), say.Count(len(missed), "cell"), language(other)).cite(pws(first.PWS), pws(witness.PWS))

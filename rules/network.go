@@ -120,6 +120,9 @@ func nodeRefused(j *judge, t *model.Transmission) {
 // refusal says how a node's answer refused a request, or is empty.
 func refusal(s *model.Sent) string {
 	reply, lists := s.Reply, s.Reply.Lists()
+	if reply.Kind != wea.ErrorIndication && !reply.Has(wea.FieldRefused) && len(lists.Failed)+len(lists.Unknown) == 0 {
+		return ""
+	}
 	because := fmt.Sprintf("cause %d, %s", reply.Cause, s.Protocol.CauseName(reply.Cause))
 	if s.Protocol == wea.ProtocolN50 {
 		because = strings.TrimSuffix(s.Protocol.CauseName(reply.Cause)+", "+reply.Problem, ", ")
@@ -131,10 +134,8 @@ func refusal(s *model.Sent) string {
 		return "answered with an error indication"
 	case reply.Has(wea.FieldRefused):
 		return "refused it (" + because + ")"
-	case len(lists.Unknown) > 0:
-		return "did not know " + say.Count(len(lists.Unknown), "tracking area")
 	}
-	return ""
+	return "did not know " + say.Count(len(lists.Unknown), "tracking area")
 }
 
 // excusedRefusal reports whether the node only said that it had the write already, or had nothing left to stop.

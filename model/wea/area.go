@@ -89,11 +89,18 @@ func Counties(areas []Area) []string {
 
 // unwrap mends a pair that a line break has split.
 func unwrap(text string) string {
+	split := false
+	for i := 0; i+1 < len(text) && !split; i++ {
+		split = text[i+1] == ' ' && (text[i] == '-' || text[i] == ',') || text[i] == ' ' && text[i+1] == ','
+	}
+	if !split {
+		return text
+	}
 	return strings.ReplaceAll(strings.ReplaceAll(strings.ReplaceAll(text, "- ", "-"), ", ", ","), " ,", ",")
 }
 
 func parsePolygon(text string) (Shape, bool) {
-	var shape Shape
+	shape := Shape{Points: make([]Point, 0, strings.Count(text, ","))}
 	for pair := range strings.FieldsSeq(text) {
 		p, ok := parsePoint(pair)
 		if !ok {

@@ -2,6 +2,7 @@ package blob
 
 import (
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf16"
@@ -14,7 +15,7 @@ import (
 
 // A byteEscape is one way to write a byte over 127. The pattern matches a run of them, and digits each one's value.
 type byteEscape struct {
-	hint        string
+	hints       []string
 	run, digits *regexp.Regexp
 	base        int
 	// alone says that one on its own is an escape too, of a byte in Windows-1252, and cannot be part of an alert.
@@ -22,7 +23,7 @@ type byteEscape struct {
 }
 
 func escapeOf(hint, one string, base int, alone bool) byteEscape {
-	return byteEscape{hint, regexp.MustCompile("(?:" + one + ")+"), regexp.MustCompile(one), base, alone}
+	return byteEscape{strings.Fields(hint), regexp.MustCompile("(?:" + one + ")+"), regexp.MustCompile(one), base, alone}
 }
 
 const high = `([89a-fA-F][0-9a-fA-F])`
@@ -59,19 +60,19 @@ func Unescape(text string) string {
 			return percents.run.ReplaceAllStringFunc(word, percents.undo)
 		})
 	}
-	if strings.Contains(text, `\u`) || strings.Contains(text, "<U+") || strings.Contains(text, `\x{`) {
+	if strings.Contains(text, `\u`) || contains(text, "<U+") || strings.Contains(text, `\x{`) {
 		text = runeEscape.ReplaceAllStringFunc(text, undoRunes)
 	}
 	return text
 }
 
 func (e byteEscape) isIn(text string) bool {
-	for hint := range strings.FieldsSeq(e.hint) {
-		if strings.Contains(text, hint) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(e.hints, func(hint string) bool { return contains(text, hint) })
+}
+
+// contains looks first for the end of a hint that begins as every tag does, since a search stops at each first byte.
+func contains(text, hint string) bool {
+	return (hint[0] != '<' || strings.Contains(text, hint[2:])) && strings.Contains(text, hint)
 }
 
 func (e byteEscape) undo(run string) string {

@@ -149,7 +149,7 @@ func (m *Mapping) Append(ev *wea.Evidence, link wea.Protocol, values Values, pla
 	switch {
 	case !known:
 		return nil, "", "", "", fmt.Errorf("%.40q is no type of message", kind)
-	case strings.HasSuffix(r.raw("text")+r.raw("long"), "...") || xmlmsg.Elision(text) != "":
+	case strings.HasSuffix(r.raw("text")+r.raw("long"), "...") || xmlmsg.Elision([]byte(text)) != "":
 		return nil, "", "", "", errors.New("the logger has shortened its text; leave that field out")
 	case link == wea.ProtocolCMAC:
 		message := r.cmac(place, kind, text)

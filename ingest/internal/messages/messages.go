@@ -55,21 +55,20 @@ func ByPlace(all []Message) []Message {
 
 // Prompts are the times of all messages but link tests and their answers, in order.
 func Prompts(ev *wea.Evidence) (times []time.Time) {
-	steady := map[*wea.Record]bool{}
-	tests := map[string]bool{}
+	tests := make(map[string]bool, len(ev.CMAC)/2)
 	for _, m := range ev.CMAC {
-		tests[m.Number] = tests[m.Number] || m.Type == wea.TypeLinkTest
-	}
-	for _, m := range ev.CMAC {
-		if m.Type == wea.TypeLinkTest || tests[m.Referenced] {
-			steady[&m.Record] = true
+		if m.Type == wea.TypeLinkTest {
+			tests[m.Number] = true
 		}
 	}
-	Each(ev, func(m Message) {
-		if !steady[m.Record] {
+	for _, m := range ev.CMAC {
+		if m.Type != wea.TypeLinkTest && !tests[m.Referenced] {
 			times = append(times, m.Time)
 		}
-	})
+	}
+	others := *ev
+	others.CMAC = nil
+	Each(&others, func(m Message) { times = append(times, m.Time) })
 	slices.SortFunc(times, time.Time.Compare)
 	return times
 }

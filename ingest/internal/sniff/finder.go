@@ -101,3 +101,10 @@ func hasPrefixFold(b []byte, text string) bool {
 	}
 	return true
 }
+
+// Words is a Finder of some literals, each of four bytes or more.
+func Words(texts ...string) *Finder {
+	f := &Finder{}
+	f.add(Sign{}, texts...)
+	return f
+}

@@ -154,8 +154,7 @@ func (d *document) rejoin(text []byte) []byte {
 
 // feed adds text, reads the document if that ends it, and goes on with whatever follows.
 func (r *reader) feed(d *document, line uint32, text []byte) {
-	const wrappedTag = 96
-	searched := max(1, len(d.text)-wrappedTag)
+	searched := d.unsearched()
 	d.end, d.pieces = r.lastLine(), d.pieces+1
 	if d.link == 0 {
 		if half := bytes.LastIndexByte(d.text, '<'); d.chunked && half >= 0 && bytes.IndexByte(d.text[half:], '>') < 0 {
@@ -190,11 +189,21 @@ func (r *reader) feed(d *document, line uint32, text []byte) {
 		rest = bytes.Clone(rest)
 	}
 	if closed {
-		r.emit(d, string(whole[:end]))
+		r.emit(d, whole[:end])
 	} else {
 		r.cut(d, 0)
 	}
 	r.after(line, rest, escapes)
+}
+
+// unsearched is where to go on looking for a document's end. A tag or a comment may run over from the last line.
+func (d *document) unsearched() int {
+	const wrappedTag = 96
+	from := max(1, len(d.text)-wrappedTag)
+	if bytes.HasSuffix(d.text, []byte(">\n")) && bytes.IndexByte(d.text[from:], '!') < 0 {
+		return len(d.text)
+	}
+	return from
 }
 
 // after reads the documents that follow another on its line. They are queued, since a line may hold thousands.
@@ -277,16 +286,17 @@ func (r *reader) refuse(d *document, edge wea.Edge, cause string) {
 	r.lost(d.place.Line, d.place.Time, d.link, edge, cause)
 }
 
-func (r *reader) emit(d *document, text string) {
+func (r *reader) emit(d *document, doc []byte) {
 	if d.headless {
 		r.in.headEnds()
 		r.refuse(d, wea.Head, fmt.Sprintf("a %s message comes before the first time stamp, so its time is unknown", d.link.Title()))
 		return
 	}
-	if mark := xmlmsg.Elision(text); mark != "" {
+	if mark := xmlmsg.Elision(doc); mark != "" {
 		r.refuse(d, 0, fmt.Sprintf("the logger left out part of a %s message (%q): raise its limit on the length of a record", d.link.Title(), mark))
 		return
 	}
+	text := string(doc)
 	if err := xmlmsg.Parse(blob.Unescape(unquotePrintable(text)), d.place, &r.ev); err != nil {
 		r.refuse(d, 0, err.Error())
 		return

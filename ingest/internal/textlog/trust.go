@@ -171,7 +171,7 @@ func (g *Reading) checkMarkup() {
 		check(&m.Record, wea.ProtocolCBEM, m.Number, m.Type, lacksAny(m.Unrecorded, m.Version, m.Sender, m.Number, m.Type), g.damaged[&m.Record])
 	}
 	// What breaks into tags so often has broken into values too, where it leaves no trace.
-	if long := len(messages.Prompts(&g.ev)) + damaged; damaged >= 3 && 10*damaged >= long {
+	if damaged >= 3 && 10*damaged >= len(messages.Prompts(&g.ev))+damaged {
 		g.distrustAll(fmt.Sprintf("%d of its messages have other text mixed into them, so none is audited: "+
 			"take that out with prefix_pattern in the policy, or export the log as it was written", damaged))
 	}
@@ -215,8 +215,11 @@ func (g *Reading) checkSent() {
 	}
 	bySender, seen := map[string][]witness{}, map[[2]string]bool{}
 	for _, m := range g.ev.CMAC {
+		if m.Time.IsZero() || m.Type == wea.TypeLinkTest {
+			continue
+		}
 		sent, ok := wea.ParseDateTime(m.Sent)
-		if key := [2]string{m.GatewayID, m.Sent}; ok && !m.Time.IsZero() && m.Type != wea.TypeLinkTest && !seen[key] {
+		if key := [2]string{m.GatewayID, m.Sent}; ok && !seen[key] {
 			seen[key], bySender[m.GatewayID] = true, append(bySender[m.GatewayID], witness{m, sent, m.Time.Sub(sent)})
 		}
 	}

@@ -1,13 +1,16 @@
 package xmlmsg
 
 import (
+	"bytes"
 	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"unicode"
 
+	"auditor/ingest/internal/sniff"
 	"auditor/model/wea"
 )
 
@@ -58,12 +61,15 @@ func isHexSize(digits string) bool {
 // elision is how loggers mark what they left out of a long record.
 var elision = regexp.MustCompile(`(?i)(\.\.\.|…) ?[\[({<]? ?\d+ (more )?(char|byte)|[\[({<](\.\.\. ?)?(\d+ (char\w*|bytes) )?(omitted|truncated|snip(ped)?|elided|redacted|masked)\b[^\])}>]{0,24}[\])}>]|[\d>][.,-]*\*{3,}[.,]?[\d<]`)
 
+var elisionWords = sync.OnceValue(func() *sniff.Finder {
+	return sniff.Words("omitted", "truncated", "snip", "elided", "redacted", "masked")
+})
+
 // Elision is the mark that a logger left where it took something out of a document, or empty.
-func Elision(doc string) string {
-	for _, hint := range []string{"...", "…", "mitted", "runcated", "RUNCATED", "snip", "lided", "edacted", "EDACTED", "asked", "ASKED", "***"} {
-		if strings.Contains(doc, hint) {
-			return elision.FindString(doc)
-		}
+func Elision(doc []byte) string {
+	has := func(mark string) bool { return bytes.Contains(doc, []byte(mark)) }
+	if word, _ := elisionWords().Index(doc); word >= 0 || has("...") || has("…") || has("***") {
+		return string(elision.Find(doc))
 	}
 	return ""
 }

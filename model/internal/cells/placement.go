@@ -3,6 +3,7 @@ package cells
 import (
 	"cmp"
 	"slices"
+	"sync"
 	"time"
 
 	"auditor/internal/tuning"
@@ -65,12 +66,15 @@ func newStopIndex(t *trace.Transmission, fromCBC bool, inventory *Index) *stopIn
 		}
 	}
 	x.Target = NewTarget(x.all, inventory)
-	written := map[string]bool{}
-	for _, w := range t.Writes {
-		written[w.To] = true
-	}
+	written := sync.OnceValue(func() map[string]bool {
+		nodes := map[string]bool{}
+		for _, w := range t.Writes {
+			nodes[w.To] = true
+		}
+		return nodes
+	})
 	for _, s := range x.all {
-		if !written[s.To] && len(s.Cells) == 0 && len(trace.AreasOf(s.PDU)) == 0 && s.Has(wea.FieldMessageID) && len(x.relief) < tuning.RecentBursts {
+		if len(s.Cells) == 0 && len(trace.AreasOf(s.PDU)) == 0 && s.Has(wea.FieldMessageID) && len(x.relief) < tuning.RecentBursts && !written()[s.To] {
 			x.relief = append(x.relief, s)
 		}
 	}

@@ -21,15 +21,26 @@ type Target struct {
 	byStation []*trace.Sent
 }
 
-// NewTarget indexes messages, which must be in order of time.
+// NewTarget indexes messages, which must be in order of time and stay so.
 func NewTarget(messages []*trace.Sent, inventory *Index) *Target {
+	size := 0
+	for _, m := range messages[:min(len(messages), tuning.MostLanes)] {
+		size += len(m.Cells)
+	}
 	t := &Target{
-		sites: inventory, places: map[place][]*trace.Sent{}, routed: map[place][]*trace.Sent{},
+		sites: inventory, places: make(map[place][]*trace.Sent, size), routed: map[place][]*trace.Sent{},
 		whole: map[string][]*trace.Sent{}, vague: map[string][]*trace.Sent{}, byNode: map[string][]*trace.Sent{},
 	}
 	var last *trace.Sent
-	for _, m := range messages {
-		t.byNode[m.To] = append(t.byNode[m.To], m)
+	for i, m := range messages {
+		// Most places have one message, and can share one list of it.
+		add := func(list []*trace.Sent) []*trace.Sent {
+			if list == nil {
+				return messages[i : i+1 : i+1]
+			}
+			return append(list, m)
+		}
+		t.byNode[m.To] = add(t.byNode[m.To])
 		// A core node hands the same list to each of its base stations.
 		if last != nil && last.PDU == m.PDU && m.Protocol.ToBaseStation() && m.Time.Sub(last.Time) < tuning.BurstGap && m.Has(wea.FieldArea) {
 			continue
@@ -37,13 +48,13 @@ func NewTarget(messages []*trace.Sent, inventory *Index) *Target {
 		last = m
 		areas := t.places
 		for _, c := range m.Cells {
-			t.places[cellPlace(c)], areas = append(t.places[cellPlace(c)], m), t.routed
+			t.places[cellPlace(c)], areas = add(t.places[cellPlace(c)]), t.routed
 		}
 		if len(m.Cells) == 0 && len(m.Lists().Stations()) > 0 {
 			areas = t.routed
 		}
 		for _, a := range trace.AreasOf(m.PDU) {
-			areas[areaPlace(a.Radio, a.Code)] = append(areas[areaPlace(a.Radio, a.Code)], m)
+			areas[areaPlace(a.Radio, a.Code)] = add(areas[areaPlace(a.Radio, a.Code)])
 		}
 		switch {
 		case len(m.Cells) == 0 && len(m.Lists().Stations()) > 0:
@@ -59,7 +70,7 @@ func NewTarget(messages []*trace.Sent, inventory *Index) *Target {
 
 // Reaching lists the messages that certainly are for a cell, which lies in one of the areas and behind the node.
 func (t *Target) Reaching(c wea.Cell, areas []wea.TrackingArea, node string) []*trace.Sent {
-	found := slices.Concat(t.places[cellPlace(c)], t.whole[node])
+	found := append(slices.Clip(t.places[cellPlace(c)]), t.whole[node]...)
 	for _, m := range t.byStation {
 		if isFor(m, c) {
 			found = append(found, m)

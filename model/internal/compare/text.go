@@ -39,14 +39,20 @@ func Text(want, sent string) TextMatch {
 	if want == sent {
 		return TextMatch{Same: true}
 	}
-	want, sent = norm.NFC.String(want), norm.NFC.String(sent)
+	// The plain start that they share can be read in only one way. Its last letter may take an accent that follows.
+	shared := 0
+	for shared < min(len(want), len(sent)) && want[shared] == sent[shared] && want[shared] < utf8.RuneSelf && wea.InGSMAlphabet(rune(want[shared])) {
+		shared++
+	}
+	shared = max(0, shared-1)
+	want, sent = composed(want), composed(sent)
 	// readings are the ways to have read the sent text so far: a replaced character makes more than one.
 	type reading struct {
 		at         int
 		lostAccent bool
 	}
 	var buffers [2][8]reading
-	readings, next := append(buffers[0][:0], reading{}), buffers[1][:0]
+	readings, next := append(buffers[0][:0], reading{at: shared}), buffers[1][:0]
 	add := func(r reading) {
 		for i, other := range next {
 			if other.at == r.at {
@@ -56,8 +62,8 @@ func Text(want, sent string) TextMatch {
 		}
 		next = append(next, r)
 	}
-	parts := 0
-	for _, w := range want {
+	parts := shared
+	for _, w := range want[shared:] {
 		for _, r := range readings {
 			s, size := utf8.DecodeRuneInString(sent[r.at:])
 			switch {
@@ -92,6 +98,16 @@ func Text(want, sent string) TextMatch {
 	return TextMatch{Same: true, LostAccent: best.lostAccent, Added: strings.TrimSpace(sent[best.at:])}
 }
 
+// composed gives Unicode's composed form. No character under U+0300, whose first byte is 0xCC, combines with another.
+func composed(text string) string {
+	for i := range len(text) {
+		if text[i] >= 0xcc {
+			return norm.NFC.String(text)
+		}
+	}
+	return text
+}
+
 // longestStandIn is the most characters that may go out for one that the GSM alphabet lacks. A symbol may be spelled out.
 func longestStandIn(r rune) int {
 	if unicode.IsSymbol(r) || unicode.IsNumber(r) {
@@ -101,7 +117,7 @@ func longestStandIn(r rune) int {
 }
 
 // Length counts a text's characters in Unicode's composed form.
-func Length(text string) int { return utf8.RuneCountInString(norm.NFC.String(text)) }
+func Length(text string) int { return utf8.RuneCountInString(composed(text)) }
 
 // MostlyFrom reports whether a text has several words, most of which are the source's.
 func MostlyFrom(text, source string) bool {
@@ -113,15 +129,23 @@ func MostlyFrom(text, source string) bool {
 	return len(words) >= tuning.FewestBorrowedWords && 2*shared > len(words)
 }
 
+// printed are the digits, and the small letters that take no accent.
+var printed = func() (is [256]bool) {
+	for _, c := range "0123456789bcdfghjklmpqrstvwxyz" {
+		is[c] = true
+	}
+	return is
+}()
+
 // Print is the same for an identifier and a text whatever became of its accents.
 func Print(id wea.MessageID, text string) string {
 	if text == "" {
 		return ""
 	}
-	kept := strconv.AppendUint(make([]byte, 0, len(text)), uint64(id), 10)
+	kept := strconv.AppendUint(make([]byte, 0, 256), uint64(id), 10)
 	for i := range len(text) {
-		if c := text[i]; c >= '0' && c <= '9' || c >= 'a' && c <= 'z' && !strings.ContainsRune("aeioun", rune(c)) {
-			kept = append(kept, c)
+		if printed[text[i]] {
+			kept = append(kept, text[i])
 		}
 	}
 	return string(kept)

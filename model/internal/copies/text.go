@@ -41,17 +41,34 @@ func (f field) declares(text string) bool {
 // skeleton is what neither a wrong character set nor a broken line changes.
 func skeleton(text string) string {
 	return strings.Map(func(r rune) rune {
-		if r >= utf8.RuneSelf || r == '?' || r == ' ' {
+		if isFlesh(r) {
 			return -1
 		}
 		return r
 	}, text)
 }
 
+func isFlesh(r rune) bool { return r >= utf8.RuneSelf || r == '?' || r == ' ' }
+
+// sameSkeleton gives up at the first difference, which for most pairs is soon.
+func sameSkeleton(a, b string) bool {
+	for ; ; a, b = a[1:], b[1:] {
+		for a != "" && isFlesh(rune(a[0])) {
+			a = a[1:]
+		}
+		for b != "" && isFlesh(rune(b[0])) {
+			b = b[1:]
+		}
+		if a == "" || b == "" || a[0] != b[0] {
+			return a == b
+		}
+	}
+}
+
 // garbles reports whether a text is what a logger makes of another: its letters beyond ASCII lost, turned to "?",
 // escaped or encoded twice, or its lines broken elsewhere.
 func garbles(text, truth string) bool {
-	if text == truth || skeleton(text) != skeleton(truth) {
+	if text == truth || !sameSkeleton(text, truth) {
 		return text != truth && standsIn(text, truth)
 	}
 	count := func(s string) (spoilt, letters int) {
@@ -78,7 +95,7 @@ func isPlainly(text, truth string) bool {
 // standsIn reports whether two texts have the same words, but for what stands in place of the true one's letters beyond ASCII.
 func standsIn(text, truth string) bool {
 	isBeyond := func(r rune) bool { return r >= utf8.RuneSelf }
-	return !strings.ContainsRune(truth, utf8.RuneError) && slices.EqualFunc(strings.Split(text, " "), strings.Split(truth, " "), func(word, want string) bool {
+	return strings.Count(text, " ") == strings.Count(truth, " ") && !strings.ContainsRune(truth, utf8.RuneError) && slices.EqualFunc(strings.Split(text, " "), strings.Split(truth, " "), func(word, want string) bool {
 		first := strings.IndexFunc(want, isBeyond)
 		if first < 0 {
 			return word == want
@@ -104,6 +121,10 @@ var (
 // unknowns gives a text in which marks may stand for letters with each run of those as one character that is not known,
 // which any letter matches. It is empty for a text with no mark, or with a letter beyond ASCII.
 func unknowns(text string) string {
+	// Each of the marks begins with one of these bytes.
+	if strings.IndexByte(text, '?') < 0 && strings.IndexByte(text, 0xc2) < 0 && strings.IndexByte(text, 0xe2) < 0 && strings.IndexByte(text, 0xef) < 0 {
+		return ""
+	}
 	if strings.ContainsAny(text, otherCodePage) {
 		text = beyondASCII.ReplaceAllString(text, "?")
 	}
@@ -180,7 +201,7 @@ func (c *checker) trueAlertText(m *wea.CMAC, f field) reading {
 		return reading{}
 	}
 	resembles := func(text string) bool {
-		return wrongLength && f.declares(text) && (skeleton(text) == skeleton(logged) || !c.isAlerted(text, m.Time) && compare.MostlyFrom(logged, text))
+		return wrongLength && f.declares(text) && (sameSkeleton(text, logged) || !c.isAlerted(text, m.Time) && compare.MostlyFrom(logged, text))
 	}
 	for _, request := range c.requestsFor(m) {
 		for i := 0; request.Info != nil && i < len(request.Info.Texts); i++ {

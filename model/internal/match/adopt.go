@@ -101,7 +101,7 @@ func (a *writeAdopter) adopt(b *burst) {
 		d = a.deliveryFor(w)
 	}
 	a.of[b] = d
-	addBurst(d, b, nil, trace.Basis{})
+	a.result.addBurst(d, b, nil, trace.Basis{})
 }
 
 // deliveryFor finds a recent alert that has this serial number with another text, or this class and area in the other

@@ -17,6 +17,7 @@ type burst struct {
 	first    *wea.PWS
 	text     string // that of its first message, with white space collapsed
 	writes   []*wea.PWS
+	places   []int32 // of the writes, in the evidence
 	heard    []*wea.PWS
 	last     time.Time
 	sent     map[route]bool
@@ -44,7 +45,7 @@ func (r *matcher) findBursts() ([]*burst, func(*burst) time.Time) {
 		byKey[m.Key] = slices.Insert(list, at, b)
 		return b
 	}
-	var downstream []*wea.PWS
+	var downstream []int32
 	for i := range r.Evidence.PWS {
 		switch m := &r.Evidence.PWS[i]; {
 		case m.Has(wea.FieldRedirected):
@@ -52,7 +53,7 @@ func (r *matcher) findBursts() ([]*burst, func(*burst) time.Time) {
 			stops[m.Key] = append(stops[m.Key], m.Time)
 		case m.Warning == nil || m.Has(wea.FieldTest) || m.ID == wea.IDGeofence:
 		case !m.Protocol.FromCBC():
-			downstream = append(downstream, m)
+			downstream = append(downstream, int32(i))
 		default:
 			b := openBurst(byKey[m.Key], m)
 			if b == nil {
@@ -60,11 +61,12 @@ func (r *matcher) findBursts() ([]*burst, func(*burst) time.Time) {
 				b.sent = map[route]bool{}
 			}
 			b.sent[route{m.Source, m.From, m.To, m.Radio}] = true
-			b.writes, b.last = append(b.writes, m), m.Time
+			b.writes, b.places, b.last = append(b.writes, m), append(b.places, int32(i)), m.Time
 		}
 	}
 	for _, kind := range []wea.Kind{wea.Write, wea.Heard} {
-		for _, m := range downstream {
+		for _, i := range downstream {
+			m := &r.Evidence.PWS[i]
 			if m.Kind != kind {
 				continue
 			}
@@ -73,7 +75,7 @@ func (r *matcher) findBursts() ([]*burst, func(*burst) time.Time) {
 				b = begin(m)
 			}
 			if kind == wea.Write {
-				b.writes, b.last = append(b.writes, m), trace.Later(b.last, m.Time)
+				b.writes, b.places, b.last = append(b.writes, m), append(b.places, i), trace.Later(b.last, m.Time)
 			} else {
 				b.heard = append(b.heard, m)
 			}

@@ -14,22 +14,16 @@ type follower struct {
 	*matcher
 	all   []*trace.Transmission
 	byKey map[wea.Key][]*trace.Transmission
-	// waiting holds each node's unanswered writes and stops, and answered its last response.
-	waiting  map[string][]*trace.Sent
-	answered map[string]*wea.PWS
+	peers map[string]*peer
 }
 
 // followWrites gives each transmission its stops and indications, and each write and stop its response.
 func (r *matcher) followWrites() {
-	f := follower{r, trace.Transmissions(r.Lifecycles), map[wea.Key][]*trace.Transmission{}, map[string][]*trace.Sent{}, map[string]*wea.PWS{}}
-	writes := make(map[*wea.PWS]*trace.Sent, len(r.Evidence.PWS)/4)
+	f := follower{r, trace.Transmissions(r.Lifecycles), map[wea.Key][]*trace.Transmission{}, map[string]*peer{}}
 	for _, t := range f.all {
 		slices.SortFunc(t.Writes, func(a, b *trace.Sent) int { return a.Compare(&b.Record) })
 		slices.SortStableFunc(t.Heard, func(a, b *wea.PWS) int { return a.Compare(&b.Record) })
 		f.byKey[t.Key] = append(f.byKey[t.Key], t)
-		for _, w := range t.Writes {
-			writes[w.PWS] = w
-		}
 	}
 	for i := range r.Evidence.PWS {
 		m := &r.Evidence.PWS[i]
@@ -38,7 +32,7 @@ func (r *matcher) followWrites() {
 		}
 		switch m.Kind {
 		case wea.Write:
-			f.write(m, writes[m])
+			f.write(m, r.written[i])
 		case wea.Stop:
 			f.stop(m)
 		case wea.WriteResponse, wea.StopResponse, wea.ErrorIndication:

@@ -52,11 +52,13 @@ type matcher struct {
 	Reports    Reports
 	StrayStops []*trace.Sent
 	Radixes    []Radix
+	// written has each write that is some alert's, at its place in the evidence.
+	written []*trace.Sent
 }
 
 // Run fills in the alerts that the reference gateway began, and adds those that are known only by what went out.
 func Run(in Input, alerts []*trace.Lifecycle) *Outcome {
-	r := &matcher{Input: in, Lifecycles: alerts}
+	r := &matcher{Input: in, Lifecycles: alerts, written: make([]*trace.Sent, len(in.Evidence.PWS))}
 	r.matchRequests()
 	r.View.Agree("requests")
 	r.matchCancels()

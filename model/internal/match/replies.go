@@ -20,19 +20,36 @@ func answers(reply *wea.PWS, s *trace.Sent) bool {
 	return reply.Kind == s.Kind+1 && (reply.Key == s.Key || !reply.Has(wea.FieldMessageID) && reply.Time.Sub(s.Time) <= tuning.Patience)
 }
 
+// peer holds a node's unanswered writes and stops, and its last response.
+type peer struct {
+	waiting  []*trace.Sent
+	answered *wea.PWS
+}
+
+func (f *follower) peer(name string) *peer {
+	p := f.peers[name]
+	if p == nil {
+		p = &peer{}
+		f.peers[name] = p
+	}
+	return p
+}
+
 func (f *follower) await(s *trace.Sent) {
+	p := f.peer(s.To)
 	// A second file may show the request after the first has shown its response.
-	if last := f.answered[s.To]; last != nil && last.Source != s.Source && s.Time.Sub(last.Time) <= tuning.BurstGap && answers(last, s) {
+	if last := p.answered; last != nil && last.Source != s.Source && s.Time.Sub(last.Time) <= tuning.BurstGap && answers(last, s) {
 		s.Reply = last
 	}
-	f.waiting[s.To] = append(f.waiting[s.To], s)
+	p.waiting = append(p.waiting, s)
 }
 
 // reply answers the first request that it fits, or for an unknown peer the first to any node. Resends of that request
 // share the answer until they get their own.
 func (f *follower) reply(m *wea.PWS) {
-	f.answered[m.From] = m
-	waiting := f.waiting[m.From]
+	p := f.peer(m.From)
+	p.answered = m
+	waiting := p.waiting
 	for len(waiting) > 0 && m.Time.Sub(waiting[0].Time) > tuning.LatestAnswer {
 		waiting = waiting[1:]
 	}
@@ -45,7 +62,7 @@ func (f *follower) reply(m *wea.PWS) {
 		}
 	}
 	if latest < 0 {
-		f.waiting[m.From] = waiting
+		p.waiting = waiting
 		return
 	}
 	first := waiting[latest]
@@ -57,9 +74,9 @@ func (f *follower) reply(m *wea.PWS) {
 			s.Reply = m
 		}
 	}
-	if latest == 0 && len(waiting) > 1 {
-		f.waiting[m.From] = waiting[1:]
+	if latest == 0 && len(waiting) > tuning.RecentBursts {
+		p.waiting = waiting[1:]
 	} else {
-		f.waiting[m.From] = slices.Delete(waiting, latest, latest+1)
+		p.waiting = slices.Delete(waiting, latest, latest+1)
 	}
 }

@@ -78,8 +78,11 @@ func adoptShortForm(x, long *trace.Exchange) bool {
 func (r *matcher) slots() []slot {
 	var slots []slot
 	for _, l := range r.Lifecycles {
-		for _, d := range l.Deliveries {
-			shapes, _ := wea.Shapes(d.Order.Areas)
+		var shapes []wea.Shape
+		for i, d := range l.Deliveries {
+			if i == 0 { // all languages have one area
+				shapes, _ = wea.Shapes(d.Order.Areas)
+			}
 			for _, form := range trace.Forms(d.Order.Texts) {
 				slots = append(slots, slot{d, form, shapes, d.Order.Ready})
 			}

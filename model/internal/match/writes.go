@@ -50,7 +50,7 @@ func (r *matcher) matchWrites() {
 		foreign := (!b.first.ID.IsWEA() || b.first.ID.IsCarriers()) && pair.Diff&pairing.ID != 0
 		if sameText := pair.Diff&pairing.Text == 0 && b.text != ""; pair.Cause >= 0 && (!foreign || sameText) {
 			in := instructions[pair.Cause]
-			addBurst(in.Delivery, b, in, basisOf(pair, "write"))
+			r.addBurst(in.Delivery, b, in, basisOf(pair, "write"))
 			adopter.matched[b.first.Key] = append(adopter.matched[b.first.Key], in.Delivery)
 		} else if b.first.ID.IsWEA() {
 			unmatched = append(unmatched, b)
@@ -139,7 +139,7 @@ func (r *matcher) writeHint(in *trace.Instruction, b *burst) (against float64) {
 	return against
 }
 
-func addBurst(d *trace.Delivery, b *burst, in *trace.Instruction, why trace.Basis) {
+func (r *matcher) addBurst(d *trace.Delivery, b *burst, in *trace.Instruction, why trace.Basis) {
 	i := slices.IndexFunc(d.Transmissions, func(t *trace.Transmission) bool { return t.Key == b.first.Key })
 	if i < 0 {
 		i, d.Transmissions = len(d.Transmissions), append(d.Transmissions, &trace.Transmission{Key: b.first.Key, Delivery: d, First: b.first})
@@ -147,8 +147,9 @@ func addBurst(d *trace.Delivery, b *burst, in *trace.Instruction, why trace.Basi
 	t := d.Transmissions[i]
 	t.Match, t.Heard = trace.Weaker(t.Match, why), append(t.Heard, b.heard...)
 	sent := make([]trace.Sent, len(b.writes))
+	t.Writes = slices.Grow(t.Writes, len(sent))
 	for j, w := range b.writes {
 		sent[j] = trace.Sent{PWS: w, Instruction: in}
-		t.Writes = append(t.Writes, &sent[j])
+		t.Writes, r.written[b.places[j]] = append(t.Writes, &sent[j]), &sent[j]
 	}
 }

@@ -22,7 +22,8 @@ type Survey struct {
 	logsNetwork bool
 	asked       []sighting
 	steps       *stepper
-	lastRelayed relayed
+	// lastRelayed are enough for both languages on both radios, whose messages go out mingled.
+	lastRelayed [4]relayed
 	peersIn     map[sourceLink][]string
 }
 
@@ -37,7 +38,7 @@ func (h *head) isAnswer() bool { return trace.IsAnswer(h.kind) }
 // use is what a connection was seen to carry: an answer to the CBC's side, or a write from it.
 type use struct{ answered, written bool }
 
-// relayed is the write or stop to a base station that was seen last.
+// relayed tells one write or stop to base stations from another.
 type relayed struct {
 	key  wea.Key
 	kind wea.Kind
@@ -101,9 +102,9 @@ func (s *Survey) Add(ev *wea.Evidence) {
 			s.addNodes(w)
 			s.addAsked(w)
 			s.steps.saw(&w.Record, w.Protocol)
-		case isRequest && now != s.lastRelayed:
+		case isRequest && !slices.Contains(s.lastRelayed[:], now):
 			// Of a write or stop to many base stations, the first will do.
-			s.lastRelayed = now
+			s.lastRelayed = [...]relayed{now, s.lastRelayed[0], s.lastRelayed[1], s.lastRelayed[2]}
 			s.steps.saw(&w.Record, w.Protocol)
 		}
 	}

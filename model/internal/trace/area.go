@@ -35,10 +35,11 @@ func (d *Delivery) AreaChange() (c AreaChange) {
 		return c
 	}
 	received := d.Alert.Receipt.Info.Areas
-	want, wantErr := wea.Shapes(received)
-	got, gotErr := wea.Shapes(sent)
-	if wantErr == nil && gotErr == nil {
-		c.LostShapes, c.AddedShapes = compare.Lacking(want, got), compare.Lacking(got, want)
+	if !hasShapesOf(received, sent) || !hasShapesOf(sent, received) {
+		want, wantErr := wea.Shapes(received)
+		if got, gotErr := wea.Shapes(sent); wantErr == nil && gotErr == nil {
+			c.LostShapes, c.AddedShapes = compare.Lacking(want, got), compare.Lacking(got, want)
+		}
 	}
 	c.LostGNIS, c.AddedGNIS = set.Without(gnis(received), gnis(sent)), set.Without(gnis(sent), gnis(received))
 
@@ -54,11 +55,26 @@ func (d *Delivery) AreaChange() (c AreaChange) {
 	agreed := slices.ContainsFunc(sent, func(a wea.Area) bool {
 		return slices.ContainsFunc(a.Geocodes, func(g wea.Geocode) bool { return g.Type != wea.GeocodeFIPS && g.Type != wea.GeocodeSAME })
 	})
-	c.ShapesOnly = len(counties) == 0 && len(c.LostCounties) > 0 && len(got) > 0 && !agreed
+	if len(counties) == 0 && len(c.LostCounties) > 0 && !agreed {
+		got, _ := wea.Shapes(sent)
+		c.ShapesOnly = len(got) > 0
+	}
 	if agreed || c.ShapesOnly {
 		c.LostCounties = nil
 	}
 	return c
+}
+
+// hasShapesOf reports whether some areas have all the shapes of others letter for letter, which spares reading them.
+func hasShapesOf(areas, others []wea.Area) bool {
+	for _, other := range others {
+		if !slices.ContainsFunc(areas, func(a wea.Area) bool {
+			return slices.Equal(a.Polygons, other.Polygons) && slices.Equal(a.Circles, other.Circles)
+		}) {
+			return false
+		}
+	}
+	return true
 }
 
 // codes lists the counties that are given in one type of code, or with none in any. A SAME code for part of a county

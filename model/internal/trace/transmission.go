@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"auditor/internal/tuning"
-	"auditor/model/internal/set"
 	"auditor/model/wea"
 )
 
@@ -118,5 +117,11 @@ func Place(t *Transmission, placements []*Placement) { t.placements = placements
 
 // Requests lists a transmission's writes and stops. A write that replaces it belongs to its successor.
 func Requests(t *Transmission) []*Sent {
-	return slices.Concat(t.Writes, set.Where(t.Stops, func(s *Sent) bool { return s.Kind == wea.Stop }))
+	all := slices.Grow(slices.Clip(t.Writes), len(t.Stops))
+	for _, s := range t.Stops {
+		if s.Kind == wea.Stop {
+			all = append(all, s)
+		}
+	}
+	return all
 }

@@ -20,17 +20,16 @@ func (b *Book) Relays(t *trace.Transmission) (rulings Step) {
 	if core == nil {
 		return nil
 	}
-	var passed map[passing]time.Time
+	passed := map[wea.Kind]*passings{}
 	for _, s := range trace.Requests(t) {
-		accepted := s.Reply != nil && !s.Refused() && len(s.Reply.Lists().Unknown) == 0
-		if reference.RelayLink(s.PDU) == 0 || !accepted || !trace.Broadcasts(s.PDU) {
+		if reference.RelayLink(s.PDU) == 0 || s.Reply == nil || s.Refused() || len(s.Reply.Lists().Unknown) > 0 || !trace.Broadcasts(s.PDU) {
 			continue
 		}
-		if passed == nil {
-			passed = passings(t.Delivery)
+		if passed[s.Kind] == nil {
+			passed[s.Kind] = passingsOf(t.Delivery, s.Kind)
 		}
 		for _, address := range core.sides[s.To] {
-			if r := b.unrelayed(t, s, address, passed); r.Verdict != "" {
+			if r := b.unrelayed(t, s, address, passed[s.Kind]); r.Verdict != "" {
 				rulings = append(rulings, r)
 			}
 		}
@@ -38,42 +37,39 @@ func (b *Book) Relays(t *trace.Transmission) (rulings Step) {
 	return rulings
 }
 
-// passing is a write or a stop that a base station was sent, or with no station that an address sent to any.
-type passing struct {
-	kind             wea.Kind
-	address, station string
-}
+// passings are the last times at which a delivery's writes, or its stops, were passed on under whatever key: to each base
+// station, and from each address. Another node of the pool may have passed it on.
+type passings struct{ to, from map[string]time.Time }
 
-// passings gives the last time of each, under whatever key. Another node of the pool may have passed it on.
-func passings(d *trace.Delivery) map[passing]time.Time {
-	size := 0
-	for _, t := range d.Transmissions {
-		size += len(t.Writes) + len(t.Stops)
+func passingsOf(d *trace.Delivery, kind wea.Kind) *passings {
+	list := func(t *trace.Transmission) []*trace.Sent {
+		if kind == wea.Stop {
+			return t.Stops
+		}
+		return t.Writes
 	}
-	last := make(map[passing]time.Time, size)
+	last := &passings{make(map[string]time.Time, len(list(d.Transmissions[0]))), map[string]time.Time{}}
 	for _, t := range d.Transmissions {
-		for _, s := range trace.Requests(t) {
-			if s.Protocol.ToBaseStation() {
-				for _, p := range []passing{{kind: s.Kind, station: s.To}, {kind: s.Kind, address: s.From}} {
-					last[p] = trace.Later(last[p], s.Time)
-				}
+		for _, s := range list(t) {
+			if s.Protocol.ToBaseStation() && s.Kind == kind {
+				last.to[s.To], last.from[s.From] = trace.Later(last.to[s.To], s.Time), trace.Later(last.from[s.From], s.Time)
 			}
 		}
 	}
 	return last
 }
 
-func (b *Book) unrelayed(t *trace.Transmission, s *trace.Sent, address string, passed map[passing]time.Time) Ruling {
+func (b *Book) unrelayed(t *trace.Transmission, s *trace.Sent, address string, passed *passings) Ruling {
 	// A second CBC's copy of what the node has just passed on needs no passing on.
 	since, link := s.Time.Add(-tuning.Patience-b.view.Worst(s.Time)), reference.RelayLink(s.PDU)
 	if isFirstTo(t, s) {
 		since = t.Delivery.Alert.First.Time.Add(-tuning.FarthestZone) // by whatever clock
 	}
-	toSome := !passed[passing{kind: s.Kind, address: address}].Before(since)
+	toSome := !passed.from[address].Before(since)
 	var left []string
 	var seen sight.Answer
 	for _, name := range b.owedTo(t, s, address, toSome) {
-		if !passed[passing{kind: s.Kind, station: name}].Before(since) {
+		if !passed.to[name].Before(since) {
 			continue
 		}
 		at, known := b.relays.stations[address][name]

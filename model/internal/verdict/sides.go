@@ -20,8 +20,13 @@ type relays struct {
 	// stations are the base stations that each such address has talked to.
 	stations map[string]map[string]station
 	// owners are the base stations by the cells that they have reported as their own. See ownerOf.
-	owners map[wea.Cell]string
+	owners map[cellKey]string
 }
+
+// cellKey is a cell's radio and identity.
+type cellKey uint64
+
+func keyOf(c wea.Cell) cellKey { return cellKey(c.Radio)<<56 | cellKey(c.ID) }
 
 type station struct {
 	link  wea.Protocol
@@ -123,16 +128,16 @@ func (b *Book) learnRelays() *relays {
 func (b *Book) ownerOf(cell wea.Cell) string {
 	r := b.relays
 	if r.owners == nil {
-		r.owners = map[wea.Cell]string{}
+		r.owners = map[cellKey]string{}
 		for _, address := range slices.Sorted(maps.Keys(r.stations)) {
 			for _, name := range slices.Sorted(maps.Keys(r.stations[address])) {
 				for _, c := range b.network.CellsOf(name) {
-					r.owners[wea.Cell{Radio: c.Radio, ID: c.ID}] = name
+					r.owners[keyOf(c)] = name
 				}
 			}
 		}
 	}
-	return r.owners[wea.Cell{Radio: cell.Radio, ID: cell.ID}]
+	return r.owners[keyOf(cell)]
 }
 
 func (r *relays) saw(address, name string, link wea.Protocol, at time.Time) {
