@@ -57,7 +57,7 @@ func Log(r *Result) (log []Logged) {
 		}
 	}
 	for _, m := range r.Receipts {
-		if m.IsAlert() || m.Type == wea.TypeCancel {
+		if (m.IsAlert() || m.Type == wea.TypeCancel) && r.owns(m.Time) {
 			log = append(log, logged(r, m, ends[m]))
 		}
 	}

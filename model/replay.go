@@ -6,6 +6,7 @@ package model
 
 import (
 	"iter"
+	"time"
 
 	"auditor/model/internal/cells"
 	"auditor/model/internal/copies"
@@ -142,6 +143,9 @@ func (b *background) follow(ev *wea.Evidence, wary match.Wary, slice *share.Slic
 	in := match.Input{Evidence: ev, Policy: b.policy, Log: log, View: view, Holds: holds, Cells: b.cells, Wary: wary, Slice: slice}
 	return verdict.Facts{Policy: b.policy, Log: log, View: view, Holds: holds, Matched: match.Run(in, reference.Gateway(log.Receipts, b.policy))}
 }
+
+// owns reports whether the replay answers for a time, as all but a slice do.
+func (r *Result) owns(t time.Time) bool { return r.Stages.Slice.Owns(t) }
 
 // Deliveries visits every alert in every language.
 func (r *Result) Deliveries() iter.Seq[*Delivery] { return trace.Deliveries(r.Lifecycles) }

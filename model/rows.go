@@ -14,9 +14,11 @@ import (
 
 // Alerts gives each alert's outcome, by time of receipt.
 func (r *Result) Alerts() []Alert {
-	alerts := make([]Alert, len(r.Lifecycles))
-	for i, l := range r.Lifecycles {
-		alerts[i] = alertRow(r, l)
+	alerts := make([]Alert, 0, len(r.Lifecycles))
+	for _, l := range r.Lifecycles {
+		if r.owns(l.First.Time) {
+			alerts = append(alerts, alertRow(r, l))
+		}
 	}
 	return append(alerts, publicAlerts(r)...)
 }

@@ -55,7 +55,7 @@ type slicer struct {
 func (s *slicer) survey(inventory *wea.Inventory) error {
 	survey, census := newSurvey(s.ev, s.shelf.policy, inventory), &reach.Census{}
 	states := s.ev.States
-	for part, err := range s.parts(s.room / 8) {
+	for part, err := range s.parts(s.room / 4) {
 		if err != nil {
 			return err
 		}

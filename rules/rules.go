@@ -149,8 +149,12 @@ func eachRequest(check func(*judge, *model.Delivery, *model.Exchange)) func(*jud
 	})
 }
 
+// eachTransmission passes over the alerts that another slice of the replay answers for, so a check must report on its own alert.
 func eachTransmission(check func(*judge, *model.Transmission)) func(*judge) {
 	return eachDelivery(func(j *judge, d *model.Delivery) {
+		if !j.Slice.Owns(d.Alert.First.Time) {
+			return
+		}
 		for _, t := range d.Transmissions {
 			check(j, t)
 		}

@@ -99,36 +99,29 @@ func (s *Store) batches(ctx context.Context, w window, sources map[string]*wea.S
 	return batches
 }
 
-// writeBatches copies messages into the store in the background, in order of time and a part at a time.
+// writeBatches copies messages into the store in the background, about in order of time and a few batches at once.
 func (c *change) writeBatches(batches []wea.Batch) {
 	const part = backlog.Room / 8
+	batches = slices.SortedStableFunc(slices.Values(batches), func(a, b wea.Batch) int { return a.From.Compare(b.From) })
 	w := c.branch()
-	write := func(from []wea.Batch, span wea.Span) {
-		if w.ctx.Err() != nil {
-			return
-		}
-		messages, err := backlog.Load(&wea.Evidence{Batches: from}, span)
-		if err != nil {
-			w.cancel(err)
-			return
-		}
-		b := w.branch()
-		b.writeMessages(messages)
-		b.gather()
-		w.next.LastPDU = b.next.LastPDU
-	}
 	w.running.Go(func() {
-		var untimed []wea.Batch
-		for _, b := range batches {
-			if b.From.IsZero() {
-				untimed = append(untimed, b)
+		for len(batches) > 0 {
+			var messages wea.Evidence
+			err := w.onCore(func() (err error) {
+				for size := int64(0); err == nil && len(batches) > 0 && size < part; batches = batches[1:] {
+					size, err = size+batches[0].Bytes, batches[0].Load(batches[0].Span, &messages)
+				}
+				messages.SortMessages()
+				return err
+			})
+			if err != nil {
+				w.cancel(err)
+				return
 			}
-		}
-		for some := range slices.Chunk(untimed, 8) {
-			write(some, wea.Span{})
-		}
-		for _, span := range backlog.Weigh(&wea.Evidence{Batches: batches}).Cut(part) {
-			write(batches, span)
+			b := w.branch()
+			b.writeMessages(&messages)
+			b.gather()
+			w.next.LastPDU = b.next.LastPDU
 		}
 	})
 }

@@ -26,21 +26,22 @@ type change struct {
 	ctx     context.Context
 	cancel  context.CancelCauseFunc
 	running sync.WaitGroup
-	slots   chan struct{}
-	made    []*segment
-	done    bool
+	// slots has room for one goroutine to each core. The caller takes one, since its replay is what the rest waits for.
+	slots chan struct{}
+	made  []*segment
+	done  bool
 
 	// staging numbers the files that wait, for the change and all its branches.
 	staging  *atomic.Int64
 	branches []*change
 }
 
-// workers is how many segments are read or written at once. The spare ones cover waits for the disk.
-func workers() int { return min(runtime.GOMAXPROCS(0)+1, 8) }
+// cores is how many segments are read or written at once.
+func cores() int { return min(max(runtime.GOMAXPROCS(0), 2), 8) }
 
 func newJobs(ctx context.Context) (*errgroup.Group, context.Context) {
 	jobs, ctx := errgroup.WithContext(ctx)
-	jobs.SetLimit(workers())
+	jobs.SetLimit(cores() + 1) // the spare one covers waits for the disk
 	return jobs, ctx
 }
 
@@ -51,7 +52,8 @@ func (s *Store) begin(ctx context.Context) (*change, error) {
 	if err := s.resetStaging(); err != nil {
 		return nil, s.unchanged(err)
 	}
-	c := &change{store: s, next: *s.manifest, slots: make(chan struct{}, workers()), staging: new(atomic.Int64)}
+	c := &change{store: s, next: *s.manifest, slots: make(chan struct{}, cores()), staging: new(atomic.Int64)}
+	c.slots <- struct{}{}
 	c.next.Generation++
 	c.next.Format = format
 	c.next.Segments = slices.Clone(c.next.Segments)
@@ -80,17 +82,29 @@ func (c *change) produce(l layout, void bool, fill func(*segmentWriter) error) {
 	seg := &segment{Table: l.name, Void: void, File: path.Join(stagingName, fmt.Sprint(c.staging.Add(1), ".part"))}
 	c.made = append(c.made, seg)
 	c.running.Go(func() {
-		c.slots <- struct{}{}
-		defer func() { <-c.slots }()
-		if c.ctx.Err() != nil {
-			return
-		}
 		w := &segmentWriter{ctx: c.ctx, layout: l, path: c.store.path(seg.File), segment: seg}
-		err := fill(w)
+		err := c.onCore(func() error { return fill(w) })
 		if err = cmp.Or(err, w.close(!c.store.temporary)); err != nil {
 			c.cancel(err)
 		}
 	})
+}
+
+// onCore waits for a slot, and then does some work unless the change has been given up.
+func (c *change) onCore(work func() error) error {
+	c.slots <- struct{}{}
+	defer func() { <-c.slots }()
+	if err := c.ctx.Err(); err != nil {
+		return err
+	}
+	return work()
+}
+
+// await is gather for the caller, which gives up its slot meanwhile.
+func (c *change) await() {
+	<-c.slots
+	c.gather()
+	c.slots <- struct{}{}
 }
 
 // branch gives a part of the change that adds segments apart from the rest, as another goroutine may.
@@ -112,7 +126,7 @@ func (c *change) gather() {
 
 // discard gives up the segments made so far.
 func (c *change) discard() {
-	c.gather()
+	c.await()
 	for _, seg := range c.made {
 		_ = os.Remove(c.store.path(seg.File)) // or else the commit clears it
 	}
@@ -145,7 +159,7 @@ func (c *change) copyRows(l layout, from []*segment, void bool, keep func(t time
 						end++
 					}
 					if end > start {
-						if err := w.writeRun(batch.NewSlice(int64(start), int64(end))); err != nil {
+						if err := w.writeRun(batch, start, end); err != nil {
 							return err
 						}
 					}
@@ -173,7 +187,7 @@ func (c *change) remove(l layout, w window) {
 // commit waits for the new segments, moves them into their tables and replaces the manifest.
 func (c *change) commit() error {
 	s := c.store
-	c.gather()
+	c.await()
 	err := context.Cause(c.ctx)
 	if err == nil {
 		err = c.place()
@@ -233,7 +247,7 @@ func (c *change) abort() {
 	}
 	c.done = true
 	c.cancel(nil)
-	c.gather()
+	c.await()
 	c.store.catalog = nil
 	// What cannot be cleared now is cleared by the next writer.
 	_ = c.store.sweep()

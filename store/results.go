@@ -54,7 +54,7 @@ func (u *Update) Put(span wea.Span, r Results) {
 
 // Wait returns once all that has been put is written.
 func (u *Update) Wait() error {
-	u.results.gather()
+	u.results.await()
 	return u.change.failed(nil)
 }
 
@@ -96,6 +96,9 @@ func (c *change) writeAttributions(w window, all iter.Seq[model.Attribution]) {
 		}
 		if n := len(runs); n == 0 || runs[n-1].Alert != a.Alert || runs[n-1].Language != a.Language {
 			runs = append(runs, a)
+		}
+		if len(records) == cap(records) {
+			records, owners = slices.Grow(records, len(records)), slices.Grow(owners, len(owners))
 		}
 		records, owners = append(records, a.Record), append(owners, int32(len(runs)-1))
 	}

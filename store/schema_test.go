@@ -33,6 +33,7 @@ func (f *filler) fill(v reflect.Value) {
 		*p = epoch.Add(time.Duration(f.n) * (time.Second + f.tick))
 	case *wea.Protocol, *wea.Kind, *wea.Radio, *wea.Edge, *wea.SignKind:
 		v.SetUint(uint64(1 + f.n%2))
+	case *[]wea.Batch:
 	default:
 		f.fillKind(v)
 	}

@@ -3,6 +3,7 @@ package store
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -16,13 +17,12 @@ import (
 
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/memory"
-	"github.com/apache/arrow-go/v18/parquet"
-	"github.com/apache/arrow-go/v18/parquet/compress"
 	"github.com/apache/arrow-go/v18/parquet/file"
 	"github.com/apache/arrow-go/v18/parquet/metadata"
 	"github.com/apache/arrow-go/v18/parquet/pqarrow"
 
 	"auditor/store/internal/column"
+	"auditor/store/internal/pages"
 )
 
 // segment is one Parquet file, which never changes. Its rows either all have a time or all have none.
@@ -50,43 +50,25 @@ type segmentWriter struct {
 	file    *os.File
 	buffer  *bufio.Writer
 	hash    hash.Hash
-	parquet *pqarrow.FileWriter
-	err     error
-}
+	parquet *pages.Writer
 
-// Write takes the Parquet writer's bytes. It holds back a failure, on which that writer would panic.
-func (w *segmentWriter) Write(b []byte) (int, error) {
-	if w.err == nil {
-		_, w.err = w.buffer.Write(b)
-	}
-	w.hash.Write(b)
-	w.segment.Bytes += int64(len(b))
-	return len(b), nil
+	runs     []arrow.RecordBatch
+	runRows  int
+	runBytes int64
 }
 
 func (w *segmentWriter) open(schema *arrow.Schema) (err error) {
 	if w.file, err = os.OpenFile(w.path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o444); err != nil {
 		return err
 	}
-	w.segment.Columns = column.Fingerprint(schema)
-	w.buffer, w.hash = bufio.NewWriterSize(w.file, 64<<10), sha256.New()
-	options := []parquet.WriterProperty{
-		parquet.WithCompression(compress.Codecs.Snappy), parquet.WithMaxRowGroupLength(batchRows),
-		parquet.WithDictionaryDefault(false), parquet.WithStats(false), parquet.WithStatsFor(w.layout.timeColumn, true),
-		parquet.WithCreatedBy("auditor"), parquet.WithAllocator(column.Recycler),
-		// The writer allocates several buffers of a page's size for every column of every row group.
-		parquet.WithDataPageSize(16 << 10), parquet.WithBatchSize(64),
-	}
-	for _, path := range column.Labels(schema) {
-		options = append(options, parquet.WithDictionaryFor(path, true))
-	}
-	w.parquet, err = pqarrow.NewFileWriter(schema, w, parquet.NewWriterProperties(options...),
-		pqarrow.NewArrowWriterProperties(pqarrow.WithAllocator(column.Recycler)))
+	w.segment.Columns, w.hash = column.Fingerprint(schema), sha256.New()
+	w.buffer = bufio.NewWriterSize(io.MultiWriter(w.file, w.hash), 32<<10)
+	w.parquet, err = pages.NewWriter(w.buffer, schema, w.layout.timeColumn)
 	return err
 }
 
 func (w *segmentWriter) admit(batch arrow.RecordBatch) error {
-	if err := errors.Join(w.ctx.Err(), w.err); err != nil {
+	if err := w.ctx.Err(); err != nil {
 		return err
 	}
 	w.segment.Rows += batch.NumRows()
@@ -111,25 +93,34 @@ func (w *segmentWriter) admit(batch arrow.RecordBatch) error {
 
 // writeGroup writes a batch as a row group of its own.
 func (w *segmentWriter) writeGroup(batch arrow.RecordBatch) error {
-	defer batch.Release()
 	if err := w.admit(batch); err != nil {
 		return err
 	}
-	return w.parquet.Write(batch)
+	return w.parquet.WriteGroup(batch)
 }
 
-// writeRun adds a batch to the row group in hand, so that small ones gather.
-func (w *segmentWriter) writeRun(batch arrow.RecordBatch) error {
-	defer batch.Release()
-	if err := w.admit(batch); err != nil {
+// writeRun adds some rows of a batch to the row group in hand, so that small runs gather.
+func (w *segmentWriter) writeRun(batch arrow.RecordBatch, from, to int) error {
+	run := batch.NewSlice(int64(from), int64(to))
+	if err := w.admit(run); err != nil {
 		return err
 	}
-	if w.parquet.RowGroupTotalBytesWritten() > batchBytes {
-		if err := w.parquet.NewBufferedRowGroupChecked(); err != nil {
-			return err
-		}
+	w.runs, w.runRows = append(w.runs, run), w.runRows+to-from
+	for _, values := range batch.Columns() {
+		w.runBytes += int64(values.Data().SizeInBytes()) * run.NumRows() / batch.NumRows()
 	}
-	return w.parquet.WriteBuffered(batch)
+	if w.runRows >= batchRows || w.runBytes >= batchBytes {
+		return w.flushRuns()
+	}
+	return nil
+}
+
+func (w *segmentWriter) flushRuns() (err error) {
+	if len(w.runs) > 0 {
+		err = w.parquet.WriteGroup(w.runs...)
+	}
+	w.runs, w.runRows, w.runBytes = nil, 0, 0
+	return err
 }
 
 func (w *segmentWriter) close(durable bool) error {
@@ -138,10 +129,13 @@ func (w *segmentWriter) close(durable bool) error {
 	}
 	var err error
 	if w.parquet != nil {
-		err = w.parquet.Close()
+		err = cmp.Or(w.flushRuns(), w.parquet.Close())
 	}
 	if err == nil {
 		err = w.buffer.Flush()
+	}
+	if err == nil {
+		w.segment.Bytes, err = w.file.Seek(0, io.SeekCurrent)
 	}
 	if err == nil && durable {
 		err = w.file.Sync()

@@ -16,13 +16,18 @@ func tuneMemory() {
 }
 
 // paceCollector leaves room for a fixed amount of garbage. The default, as much again as is live, would collect a
-// small run too often and double the size of a large one, nearly all of whose heap is evidence that stays.
+// small run too often and double the size of a large one, nearly all of whose heap is evidence that stays. A heap that has
+// once been so large may be so again, since that memory is the process's already.
 func paceCollector() {
-	const room, least, most = 120 << 20, 20, 400
-	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	const room, least, most = 120 << 20, 20, 2000
+	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	var peak uint64
 	for percent := 0; ; time.Sleep(10 * time.Millisecond) {
-		metrics.Read(live)
-		if now := int(min(max(100*room/(live[0].Value.Uint64()+1), least), most)); now != percent {
+		metrics.Read(sample)
+		live := sample[0].Value.Uint64() + 1
+		peak = max(peak, live)
+		goal := min(peak+room, 5*peak)
+		if now := int(min(max(100*(goal-live)/live, least), most)); now != percent {
 			percent = now
 			debug.SetGCPercent(percent)
 		}

@@ -139,7 +139,9 @@ func (s *Stack) load(b *block, after uint32, within wea.Span, into *wea.Evidence
 	case pws:
 		var shared contents
 		var m wea.PWS
-		into.PWS = slices.Grow(into.PWS, b.count)
+		if cap(into.PWS)-len(into.PWS) < b.count {
+			into.PWS = slices.Grow(into.PWS, b.count+len(into.PWS))
+		}
 		for i := range b.count {
 			if shared.code(c, &m.PDU); place(i, &m.Record) {
 				into.PWS = append(into.PWS, m)

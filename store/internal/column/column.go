@@ -167,27 +167,6 @@ func (b *Builder[R]) Reset() {
 	}
 }
 
-// Labels gives the paths of the columns that hold labels, as Parquet names them.
-func Labels(schema *arrow.Schema) (paths []string) {
-	var find func(path string, kind arrow.DataType)
-	find = func(path string, kind arrow.DataType) {
-		switch kind := kind.(type) {
-		case *arrow.DictionaryType:
-			paths = append(paths, path)
-		case *arrow.ListType:
-			find(path+".list.element", kind.Elem())
-		case *arrow.StructType:
-			for _, f := range kind.Fields() {
-				find(path+"."+f.Name, f.Type)
-			}
-		}
-	}
-	for _, f := range schema.Fields() {
-		find(f.Name, f.Type)
-	}
-	return paths
-}
-
 // Decode fills into[n] from row picked[n] of a batch. A column that the batch lacks is left as it is.
 // The strings and bytes of the rows share the batch's memory.
 func Decode[R any](columns []Column[R], batch arrow.RecordBatch, picked []int, into []R) error {

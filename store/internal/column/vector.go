@@ -1,6 +1,7 @@
 package column
 
 import (
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -55,6 +56,14 @@ func (v *vector) reset() {
 	}
 }
 
+// roomFor doubles a full list. Growing it by quarters, as append does, leaves four times its size in garbage.
+func roomFor[T any](list []T, n int) []T {
+	if cap(list)-len(list) >= n {
+		return list
+	}
+	return slices.Grow(list, len(list)+n)
+}
+
 func appendBit(bits []byte, n int, set bool) []byte {
 	if n&7 == 0 {
 		bits = append(bits, 0)
@@ -80,14 +89,14 @@ func (v *vector) null() {
 	case arrow.BOOL:
 		v.bytes = appendBit(v.bytes, v.n, false)
 	default:
-		v.numbers = append(v.numbers, 0)
+		v.numbers = append(roomFor(v.numbers, 1), 0)
 	}
 	v.nulls++
 	v.count(false)
 }
 
 func (v *vector) number(n int64) {
-	v.numbers = append(v.numbers, n)
+	v.numbers = append(roomFor(v.numbers, 1), n)
 	v.count(true)
 }
 
@@ -110,7 +119,7 @@ func (v *vector) text(s string) {
 	case v.id == arrow.DICTIONARY:
 		v.label(s)
 	default:
-		v.bytes = append(v.bytes, validText(s)...)
+		v.bytes = append(roomFor(v.bytes, len(s)), validText(s)...)
 		v.end(len(v.bytes))
 	}
 }
