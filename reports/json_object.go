@@ -5,6 +5,10 @@ import (
 	"cmp"
 	"encoding/json"
 	"io"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
 )
 
 // object writes an indented JSON object a value at a time, since a year's lists are too large to encode at once.
@@ -51,17 +55,37 @@ func member[V any](o *object, name string, v V) {
 	encode(o, "  ", v)
 }
 
+// members writes a list. Runs of it are encoded side by side, so convert must be safe for that.
 func members[V, W any](o *object, name string, values []V, convert func(V) W) {
+	const runLength = 256
 	if len(values) == 0 {
 		member(o, name, []W{})
 		return
 	}
 	o.name(name)
 	opening := "["
+	runs := make([]bytes.Buffer, runtime.GOMAXPROCS(0))
+	for some := range slices.Chunk(values, runLength*len(runs)) {
+		var jobs errgroup.Group
+		for i, run := range slices.Collect(slices.Chunk(some, runLength)) {
+			first := opening
+			opening = ","
+			jobs.Go(func() error { return encodeRun(&runs[i], first, run, convert) })
+		}
+		o.err = cmp.Or(o.err, jobs.Wait())
+		for i := 0; i < len(runs) && o.err == nil; i++ {
+			_, o.err = runs[i].WriteTo(o.w)
+		}
+	}
+	o.write("\n  ]")
+}
+
+func encodeRun[V, W any](to io.Writer, opening string, values []V, convert func(V) W) error {
+	o := newObject(to)
 	for _, v := range values {
 		o.write(opening + "\n    ")
 		encode(o, "    ", convert(v))
 		opening = ","
 	}
-	o.write("\n  ]")
+	return o.err
 }

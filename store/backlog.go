@@ -77,10 +77,6 @@ func (u *Update) with(ctx context.Context, span wea.Span, more *wea.Evidence) (_
 // batches gives one for each segment of messages that touches a window. Its count takes in those of other sources.
 func (s *Store) batches(ctx context.Context, w window, sources map[string]*wea.Source) (batches []wea.Batch) {
 	for _, l := range messageTables {
-		each := int64(backlog.Document)
-		if l == pwsTable.layout {
-			each = backlog.Sighting
-		}
 		for _, seg := range slices.DeleteFunc(s.manifest.segmentsOf(l.name), func(seg *segment) bool { return !w.touches(seg) }) {
 			load := func(within wea.Span, into *wea.Evidence) error {
 				own := during(within, within.From.IsZero())
@@ -93,7 +89,11 @@ func (s *Store) batches(ctx context.Context, w window, sources map[string]*wea.S
 			if !span.To.IsZero() {
 				span.To = span.To.Add(time.Microsecond - 1)
 			}
-			batches = append(batches, wea.Batch{Span: span, Messages: int(seg.Rows), Bytes: seg.Rows * each, Load: load})
+			batch := wea.Batch{Span: span, Messages: int(seg.Rows), Load: load}
+			if l == pwsTable.layout {
+				batch.Sightings = batch.Messages
+			}
+			batches = append(batches, batch)
 		}
 	}
 	return batches
@@ -106,12 +106,13 @@ func (c *change) writeBatches(batches []wea.Batch) {
 	w := c.branch()
 	w.running.Go(func() {
 		for len(batches) > 0 {
-			var messages wea.Evidence
+			n := 0
+			for size := int64(0); n < len(batches) && size < part; n++ {
+				size += backlog.Weight(batches[n].Messages, batches[n].Sightings)
+			}
+			var messages *wea.Evidence
 			err := w.onCore(func() (err error) {
-				for size := int64(0); err == nil && len(batches) > 0 && size < part; batches = batches[1:] {
-					size, err = size+batches[0].Bytes, batches[0].Load(batches[0].Span, &messages)
-				}
-				messages.SortMessages()
+				messages, err = backlog.Whole(batches[:n])
 				return err
 			})
 			if err != nil {
@@ -119,9 +120,9 @@ func (c *change) writeBatches(batches []wea.Batch) {
 				return
 			}
 			b := w.branch()
-			b.writeMessages(&messages)
+			b.writeMessages(messages)
 			b.gather()
-			w.next.LastPDU = b.next.LastPDU
+			w.next.LastPDU, batches = b.next.LastPDU, batches[n:]
 		}
 	})
 }

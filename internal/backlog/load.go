@@ -15,28 +15,43 @@ import (
 // Load gives the messages of settled evidence that lie in a span, in order, and nothing else of it. The zero span gives
 // those that have no time.
 func Load(ev *wea.Evidence, span wea.Span) (*wea.Evidence, error) {
-	parts := []*wea.Evidence{Within(ev, span)}
+	batches := slices.DeleteFunc(slices.Clone(ev.Batches), func(b wea.Batch) bool { return !b.Overlaps(span) })
+	return gather(Within(ev, span), batches, runtime.GOMAXPROCS(0), func(wea.Batch) wea.Span { return span })
+}
+
+// Whole gives all the messages of some batches, in order. It takes one core.
+func Whole(batches []wea.Batch) (*wea.Evidence, error) {
+	return gather(&wea.Evidence{}, batches, 1, func(b wea.Batch) wea.Span { return b.Span })
+}
+
+func gather(held *wea.Evidence, batches []wea.Batch, cores int, wanted func(wea.Batch) wea.Span) (*wea.Evidence, error) {
+	if len(batches) == 0 {
+		return held, nil
+	}
+	// The sightings are most of it, so each batch is given its place in one list.
+	size := len(held.PWS)
+	for _, b := range batches {
+		size += b.Sightings
+	}
+	sightings, parts := append(make([]wea.PWS, 0, size), held.PWS...), make([]wea.Evidence, len(batches))
 	var jobs errgroup.Group
-	jobs.SetLimit(runtime.GOMAXPROCS(0))
-	for _, b := range ev.Batches {
-		if b.Overlaps(span) {
-			part := &wea.Evidence{}
-			parts = append(parts, part)
-			jobs.Go(func() error { return b.Load(span, part) })
-		}
+	jobs.SetLimit(cores)
+	at := len(sightings)
+	for i, b := range batches {
+		parts[i].PWS, at = sightings[at:at:at+b.Sightings], at+b.Sightings
+		jobs.Go(func() error { return b.Load(wanted(b), &parts[i]) })
 	}
-	if err := jobs.Wait(); err != nil || len(parts) == 1 {
-		return parts[0], err
+	if err := jobs.Wait(); err != nil {
+		return nil, err
 	}
-	sightings := make([][]wea.PWS, len(parts))
-	all := &wea.Evidence{}
-	for i, part := range parts {
-		sightings[i], part.PWS = part.PWS, nil
-		all.Append(part)
+	for i := range parts {
+		sightings, parts[i].PWS = append(sightings, parts[i].PWS...), nil
+		held.Append(&parts[i])
 	}
-	all.PWS = slices.Concat(sightings...)
-	all.SortMessages()
-	return all, nil
+	clear(sightings[len(sightings):size])
+	held.PWS = sightings
+	held.SortMessages()
+	return held, nil
 }
 
 // Within is Load for the messages that are in memory. It shares their lists.

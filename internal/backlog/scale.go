@@ -13,11 +13,16 @@ const Room = 256 << 20
 
 // What one message costs a replay, with all that is worked out from it, as measured on the benchmark's workloads.
 const (
-	// Sighting is a message past the CBC, whose content it shares with others.
-	Sighting = 300
-	// Document is any other, of a usual length.
-	Document = 4 << 10
+	// sighting is a message past the CBC, whose content it shares with others.
+	sighting = 300
+	// document is any other, of a usual length.
+	document = 4 << 10
 )
+
+// Weight is about how many bytes it takes to replay some messages, of which so many are past the CBC.
+func Weight(messages, sightings int) int64 {
+	return int64(messages-sightings)*document + int64(sightings)*sighting
+}
 
 // runBytes is the weight of the runs in which messages in memory are weighed, and so the least that can be cut to.
 const runBytes = 1 << 20
@@ -43,13 +48,13 @@ func Weigh(ev *wea.Evidence) *Scale {
 // Add takes in more settled evidence.
 func (s *Scale) Add(ev *wea.Evidence) {
 	for _, b := range ev.Batches {
-		s.add(b.Span, b.Bytes)
+		s.add(b.Span, Weight(b.Messages, b.Sightings))
 	}
-	addRuns(s, ev.CMAC, Document, func(m **wea.CMAC) time.Time { return (*m).Time })
-	addRuns(s, ev.Supplements, Document, func(m **wea.Supplement) time.Time { return (*m).Time })
-	addRuns(s, ev.CBEM, Document, func(m **wea.CBEM) time.Time { return (*m).Time })
-	addRuns(s, ev.CAP, Document, func(m **wea.CAP) time.Time { return (*m).Time })
-	addRuns(s, ev.PWS, Sighting, func(m *wea.PWS) time.Time { return m.Time })
+	addRuns(s, ev.CMAC, document, func(m **wea.CMAC) time.Time { return (*m).Time })
+	addRuns(s, ev.Supplements, document, func(m **wea.Supplement) time.Time { return (*m).Time })
+	addRuns(s, ev.CBEM, document, func(m **wea.CBEM) time.Time { return (*m).Time })
+	addRuns(s, ev.CAP, document, func(m **wea.CAP) time.Time { return (*m).Time })
+	addRuns(s, ev.PWS, sighting, func(m *wea.PWS) time.Time { return m.Time })
 }
 
 func addRuns[M any](s *Scale, sorted []M, each int64, at func(*M) time.Time) {

@@ -6,9 +6,8 @@ type Batch struct {
 	Source *Source
 	// Span is zero for messages that have no time.
 	Span
-	Messages int
-	// Bytes is about how much memory it takes to replay them.
-	Bytes int64
+	// Messages counts them, and Sightings those of them that are past the CBC.
+	Messages, Sightings int
 	// Load appends those of them that lie in a span. It may be called from several goroutines.
 	Load func(within Span, into *Evidence) error
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"auditor/internal/backlog"
 	"auditor/model/wea"
 )
 
@@ -34,13 +33,6 @@ const (
 
 // blockSize is how many messages of each kind make a block.
 var blockSize = [...]int{cmac: 1 << 10, cbem: 1 << 10, pws: 1 << 13}
-
-func (k kind) weight() int64 {
-	if k == pws {
-		return backlog.Sighting
-	}
-	return backlog.Document
-}
 
 // record is a wea.Record of the block's source, with the size of its message.
 type record struct {
@@ -139,9 +131,7 @@ func (s *Stack) load(b *block, after uint32, within wea.Span, into *wea.Evidence
 	case pws:
 		var shared contents
 		var m wea.PWS
-		if cap(into.PWS)-len(into.PWS) < b.count {
-			into.PWS = slices.Grow(into.PWS, b.count+len(into.PWS))
-		}
+		shared.pdus.values = make([]*wea.PDU, 0, b.count)
 		for i := range b.count {
 			if shared.code(c, &m.PDU); place(i, &m.Record) {
 				into.PWS = append(into.PWS, m)
@@ -169,7 +159,11 @@ func (s *Stack) Batches(after uint32) (batches []wea.Batch) {
 		add := func(span wea.Span, n int) {
 			if n > 0 {
 				load := func(within wea.Span, into *wea.Evidence) error { return s.load(b, after, within.Within(span), into) }
-				batches = append(batches, wea.Batch{Source: s.source, Span: span, Messages: n, Bytes: int64(n) * b.kind.weight(), Load: load})
+				batch := wea.Batch{Source: s.source, Span: span, Messages: n, Load: load}
+				if b.kind == pws {
+					batch.Sightings = n
+				}
+				batches = append(batches, batch)
 			}
 		}
 		add(kept.span, kept.count-kept.untimed)

@@ -49,7 +49,9 @@ type contents struct {
 	pdus     table[*wea.PDU, *wea.PDU]
 	warnings table[*wea.Warning, *wea.Warning]
 	cells    table[cellList, []wea.Cell]
-	spare    []wea.PDU
+	// spare are PDUs to read into, of which so many are used.
+	spare *[64]wea.PDU
+	used  int
 }
 
 type cellList struct {
@@ -60,10 +62,10 @@ type cellList struct {
 func (t *contents) code(c *coder, p **wea.PDU) {
 	t.pdus.code(c, *p, p, func(c *coder, p **wea.PDU) {
 		if c.reading {
-			if len(t.spare) == 0 {
-				t.spare = make([]wea.PDU, 64)
+			if t.used%len(t.spare) == 0 {
+				t.spare = new([64]wea.PDU)
 			}
-			*p, t.spare = &t.spare[0], t.spare[1:]
+			*p, t.used = &t.spare[t.used%len(t.spare)], t.used+1
 		}
 		t.codePDU(c, *p)
 	})
@@ -116,7 +118,7 @@ func codeWarning(c *coder, w *wea.Warning) {
 
 func codePLMN(c *coder, p *wea.PLMN) {
 	if c.reading {
-		*p, c.b = wea.PLMN(c.b), c.b[len(p):]
+		*p, c.at = wea.PLMN(c.b[c.at:]), c.at+len(p)
 	} else {
 		c.b = append(c.b, p[:]...)
 	}

@@ -15,6 +15,8 @@ type coder struct {
 	// texts holds the strings that are written, one after another, and decoded those to be read, which share its memory.
 	texts   []byte
 	decoded string
+	// at and textAt are how far each has been read.
+	at, textAt int
 }
 
 var encoders = sync.Pool{New: func() any { return &coder{} }}
@@ -41,7 +43,7 @@ func newDecoder(f *File, b bodies) (*coder, error) {
 	}
 	var texts strings.Builder
 	texts.Grow(b.texts.size)
-	_, err = io.Copy(&texts, io.NewSectionReader(f.file, b.texts.at, int64(b.texts.size)))
+	_, err = io.CopyBuffer(&texts, io.NewSectionReader(f.file, b.texts.at, int64(b.texts.size)), make([]byte, 1+min(b.texts.size, 64<<10)))
 	return &coder{reading: true, b: numbers, decoded: texts.String()}, f.fail(err)
 }
 
@@ -52,12 +54,16 @@ type integer interface {
 func number[T integer](c *coder, v *T) {
 	switch {
 	case !c.reading:
-		c.b = binary.AppendUvarint(c.b, uint64(*v))
-	case c.b[0] < 0x80:
-		*v, c.b = T(c.b[0]), c.b[1:]
+		n := uint64(*v)
+		for ; n >= 0x80; n >>= 7 {
+			c.b = append(c.b, byte(n)|0x80)
+		}
+		c.b = append(c.b, byte(n))
+	case c.b[c.at] < 0x80:
+		*v, c.at = T(c.b[c.at]), c.at+1
 	default:
-		read, n := binary.Uvarint(c.b)
-		*v, c.b = T(read), c.b[n:]
+		read, n := binary.Uvarint(c.b[c.at:])
+		*v, c.at = T(read), c.at+n
 	}
 }
 
@@ -84,7 +90,7 @@ func octets(c *coder, v *[]byte) {
 	case !c.reading:
 		c.b = append(c.b, *v...)
 	case n > 0:
-		*v, c.b = c.b[:n:n], c.b[n:]
+		*v, c.at = c.b[c.at:][:n:n], c.at+n
 	}
 }
 
@@ -92,9 +98,9 @@ func text[T ~string](c *coder, v *T) {
 	n := len(*v)
 	if number(c, &n); !c.reading {
 		c.texts = append(c.texts, *v...)
-		return
+	} else if n > 0 {
+		*v, c.textAt = T(c.decoded[c.textAt:][:n]), c.textAt+n
 	}
-	*v, c.decoded = T(c.decoded[:n]), c.decoded[n:]
 }
 
 func texts(c *coder, all ...*string) {
@@ -131,7 +137,11 @@ type table[K comparable, V any] struct {
 
 // code takes the value's identity, which is used only in writing.
 func (t *table[K, V]) code(c *coder, identity K, v *V, code func(*coder, *V)) {
-	place, known := t.places[identity]
+	var place int
+	var known bool
+	if !c.reading {
+		place, known = t.places[identity]
+	}
 	if number(c, &place); c.reading {
 		if place == 0 {
 			code(c, v)

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"auditor/ingest/internal/flow"
+	"auditor/internal/backlog"
 	"auditor/model/wea"
 )
 
@@ -38,7 +39,7 @@ func (s *Stack) Count(ev *wea.Evidence, sightings int) bool {
 		return false
 	}
 	sightings += len(ev.PWS) + len(s.sighted)*blockSize[pws]
-	if now := int64(len(ev.CMAC)+len(ev.CBEM))*cmac.weight() + int64(sightings)*pws.weight(); now > s.counted {
+	if now := backlog.Weight(len(ev.CMAC)+len(ev.CBEM)+sightings, sightings); now > s.counted {
 		s.file.held.Add(now - s.counted)
 		s.counted = now
 	}

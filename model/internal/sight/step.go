@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"sort"
 	"strings"
+	"time"
 
 	"auditor/internal/tuning"
 	"auditor/model/internal/trace"
@@ -14,8 +15,6 @@ import (
 type step struct{ earlier, later *wea.Record }
 
 func (s step) span() wea.Span { return trace.Between(s.later.Time, s.earlier.Time) }
-
-func (p place) position() uint32 { return p.Line + p.Frame }
 
 // stepper finds where one connection's stamps run backwards in their file.
 type stepper struct {
@@ -32,8 +31,26 @@ type stream struct {
 }
 
 type track struct {
-	previous place
-	furthest []place // each further on in the file than the last
+	previous mark
+	furthest []mark // each further on in the file than the last
+}
+
+// mark is the time and place of a message. There are many, and they hold no pointer for the collector to follow.
+type mark struct {
+	seconds                 int64
+	nanos, line, frame, seq uint32
+}
+
+func markOf(r *wea.Record) mark {
+	return mark{r.Time.Unix(), uint32(r.Time.Nanosecond()), r.Line, r.Frame, r.Seq}
+}
+
+func (m mark) time() time.Time { return time.Unix(m.seconds, int64(m.nanos)).UTC() }
+
+func (m mark) position() uint32 { return m.line + m.frame }
+
+func (m mark) in(source *wea.Source) *wea.Record {
+	return &wea.Record{Time: m.time(), Ref: wea.Ref{Source: source, Line: m.line, Frame: m.frame, Seq: m.seq}}
 }
 
 func newStepper() *stepper {
@@ -41,21 +58,21 @@ func newStepper() *stepper {
 }
 
 func (s *stepper) saw(r *wea.Record, link wea.Protocol) {
-	here, t := place{r.Time, r.Ref}, s.streams[stream{r.Source, connection{link, r.From, r.To}}]
+	here, t := markOf(r), s.streams[stream{r.Source, connection{link, r.From, r.To}}]
 	if t == nil {
 		t = &track{}
 		s.streams[stream{r.Source, connection{link, strings.Clone(r.From), strings.Clone(r.To)}}] = t
-	} else if r.Time.After(t.previous.time) {
+	} else if r.Time.After(t.previous.time()) {
 		s.forward[r.Source] += cmp.Compare(here.position(), t.previous.position())
 	}
 	t.previous = here
 	if n := len(t.furthest); n == 0 || t.furthest[n-1].position() <= here.position() {
-		t.furthest = append(t.furthest, here)
+		t.furthest = append(doubled(t.furthest, 1), here)
 		return
 	}
 	later := t.furthest[sort.Search(len(t.furthest), func(i int) bool { return t.furthest[i].position() > here.position() })]
-	if r.Time.Sub(later.time) > tuning.Jitter+r.Source.Resolution {
-		s.add(r.Source, step{&wea.Record{Time: r.Time, Ref: r.Ref}, &wea.Record{Time: later.time, Ref: later.Ref}})
+	if r.Time.Sub(later.time()) > tuning.Jitter+r.Source.Resolution {
+		s.add(r.Source, step{here.in(r.Source), later.in(r.Source)})
 	}
 }
 

@@ -73,9 +73,17 @@ func (s *Survey) head(r *wea.Record, kind, sender, number, referenced string) he
 	}
 }
 
+// doubled makes room for more, with less garbage than append leaves.
+func doubled[T any](list []T, more int) []T {
+	if cap(list)-len(list) >= more {
+		return list
+	}
+	return slices.Grow(list, len(list)+more)
+}
+
 // Add takes the next timed messages.
 func (s *Survey) Add(ev *wea.Evidence) {
-	s.cmac, s.cbem = slices.Grow(s.cmac, len(ev.CMAC)), slices.Grow(s.cbem, len(ev.CBEM))
+	s.cmac, s.cbem = doubled(s.cmac, len(ev.CMAC)), doubled(s.cbem, len(ev.CBEM))
 	for _, c := range ev.CMAC {
 		s.cmac = append(s.cmac, s.head(&c.Record, c.Type, c.GatewayID, c.Number, c.Referenced))
 	}

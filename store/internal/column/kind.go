@@ -80,6 +80,7 @@ var (
 			if len(v) == 0 {
 				b.null()
 			} else {
+				grow(&b.bytes, len(v))
 				b.bytes = append(b.bytes, v...)
 				b.end(len(b.bytes))
 			}

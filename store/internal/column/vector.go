@@ -56,26 +56,25 @@ func (v *vector) reset() {
 	}
 }
 
-// roomFor doubles a full list. Growing it by quarters, as append does, leaves four times its size in garbage.
-func roomFor[T any](list []T, n int) []T {
-	if cap(list)-len(list) >= n {
-		return list
+// grow doubles a full list, where append would add a quarter and leave four times its size in garbage. Lists are then
+// appended to in place, which spares the collector's write barrier.
+func grow[T any](list *[]T, n int) {
+	if cap(*list)-len(*list) < n {
+		*list = slices.Grow(*list, len(*list)+n)
 	}
-	return slices.Grow(list, len(list)+n)
 }
 
-func appendBit(bits []byte, n int, set bool) []byte {
+func appendBit(bits *[]byte, n int, set bool) {
 	if n&7 == 0 {
-		bits = append(bits, 0)
+		*bits = append(*bits, 0)
 	}
 	if set {
-		bits[n>>3] |= 1 << (n & 7)
+		(*bits)[n>>3] |= 1 << (n & 7)
 	}
-	return bits
 }
 
 func (v *vector) count(valid bool) {
-	v.valid = appendBit(v.valid, v.n, valid)
+	appendBit(&v.valid, v.n, valid)
 	v.n++
 }
 
@@ -87,21 +86,23 @@ func (v *vector) null() {
 	case arrow.DICTIONARY:
 		v.offsets = append(v.offsets, 0)
 	case arrow.BOOL:
-		v.bytes = appendBit(v.bytes, v.n, false)
+		appendBit(&v.bytes, v.n, false)
 	default:
-		v.numbers = append(roomFor(v.numbers, 1), 0)
+		grow(&v.numbers, 1)
+		v.numbers = append(v.numbers, 0)
 	}
 	v.nulls++
 	v.count(false)
 }
 
 func (v *vector) number(n int64) {
-	v.numbers = append(roomFor(v.numbers, 1), n)
+	grow(&v.numbers, 1)
+	v.numbers = append(v.numbers, n)
 	v.count(true)
 }
 
 func (v *vector) boolean(b bool) {
-	v.bytes = appendBit(v.bytes, v.n, b)
+	appendBit(&v.bytes, v.n, b)
 	v.count(true)
 }
 
@@ -119,7 +120,8 @@ func (v *vector) text(s string) {
 	case v.id == arrow.DICTIONARY:
 		v.label(s)
 	default:
-		v.bytes = append(roomFor(v.bytes, len(s)), validText(s)...)
+		grow(&v.bytes, len(s))
+		v.bytes = append(v.bytes, validText(s)...)
 		v.end(len(v.bytes))
 	}
 }

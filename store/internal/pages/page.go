@@ -53,7 +53,12 @@ func (r *runs) add(value byte, n int) {
 
 func (r *runs) flush() {
 	if r.length > 0 {
-		r.coded, r.length = append(binary.AppendUvarint(r.coded, uint64(r.length)<<1), r.value), 0
+		n := uint64(r.length) << 1
+		for ; n >= 0x80; n >>= 7 {
+			r.coded = append(r.coded, byte(n)|0x80)
+		}
+		r.coded = append(r.coded, byte(n), r.value)
+		r.length = 0
 	}
 }
 
@@ -120,13 +125,12 @@ func (p *page) addPresent(a arrow.Array, path []int, from, to int, at level) err
 func (p *page) addValues(a arrow.Array, from, to int) error {
 	switch a := a.(type) {
 	case *array.Int64:
-		for _, v := range a.Int64Values()[from:to] {
-			p.values = binary.LittleEndian.AppendUint64(p.values, uint64(v))
-		}
+		p.values = appendWords(p.values, a.Int64Values()[from:to])
 	case *array.Timestamp:
 		for _, v := range a.TimestampValues()[from:to] {
-			p.values, p.least, p.greatest = binary.LittleEndian.AppendUint64(p.values, uint64(v)), min(p.least, int64(v)), max(p.greatest, int64(v))
+			p.least, p.greatest = min(p.least, int64(v)), max(p.greatest, int64(v))
 		}
+		p.values = appendWords(p.values, a.TimestampValues()[from:to])
 	case *array.Float64:
 		for _, v := range a.Float64Values()[from:to] {
 			p.values = binary.LittleEndian.AppendUint64(p.values, math.Float64bits(v))
@@ -148,6 +152,13 @@ func (p *page) addValues(a arrow.Array, from, to int) error {
 	return nil
 }
 
+func appendWords[T ~int64](b []byte, words []T) []byte {
+	for _, v := range words {
+		b = binary.LittleEndian.AppendUint64(b, uint64(v))
+	}
+	return b
+}
+
 func appendStrings(b []byte, a array.BinaryLike, from, to int) []byte {
 	all, start := a.ValueBytes(), a.ValueOffset64(0)
 	b = slices.Grow(b, 4*(to-from)+int(a.ValueOffset64(to-1)-a.ValueOffset64(from))+a.ValueLen(to-1))
@@ -166,10 +177,11 @@ func (p *page) addLabels(a *array.Dictionary, from, to int) error {
 		return errors.New("a row group can have only one dictionary, of strings")
 	}
 	p.labels = labels
-	width := p.width()
+	b, width := p.values, p.width()
 	for _, place := range places.Int32Values()[from:to] {
-		p.values = binary.LittleEndian.AppendUint32(p.values, uint32(place))[:len(p.values)+width]
+		b = binary.LittleEndian.AppendUint32(b, uint32(place))[:len(b)+width]
 	}
+	p.values = b
 	return nil
 }
 
