@@ -110,6 +110,7 @@ type run struct {
 }
 
 // readFiles reads in parallel, the largest first so that none is left running alone, and returns in the files' order.
+// Size is a poor guide to time, so there is a worker to spare.
 func (r *run) readFiles(files []file) [][]*part {
 	order := make([]int, len(files))
 	for i := range order {
@@ -119,7 +120,7 @@ func (r *run) readFiles(files []file) [][]*part {
 	results := make([][]*part, len(files))
 	var next atomic.Int64
 	var workers sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), len(files)) {
+	for range min(runtime.GOMAXPROCS(0)+1, len(files)) {
 		workers.Go(func() {
 			for n := next.Add(1); n <= int64(len(files)) && r.ctx.Err() == nil && r.spool.Err() == nil; n = next.Add(1) {
 				results[order[n-1]] = r.readFile(files[order[n-1]])

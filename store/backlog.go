@@ -98,31 +98,3 @@ func (s *Store) batches(ctx context.Context, w window, sources map[string]*wea.S
 	}
 	return batches
 }
-
-// writeBatches copies messages into the store in the background, about in order of time and a few batches at once.
-func (c *change) writeBatches(batches []wea.Batch) {
-	const part = backlog.Room / 8
-	batches = slices.SortedStableFunc(slices.Values(batches), func(a, b wea.Batch) int { return a.From.Compare(b.From) })
-	w := c.branch()
-	w.running.Go(func() {
-		for len(batches) > 0 {
-			n := 0
-			for size := int64(0); n < len(batches) && size < part; n++ {
-				size += backlog.Weight(batches[n].Messages, batches[n].Sightings)
-			}
-			var messages *wea.Evidence
-			err := w.onCore(func() (err error) {
-				messages, err = backlog.Whole(batches[:n])
-				return err
-			})
-			if err != nil {
-				w.cancel(err)
-				return
-			}
-			b := w.branch()
-			b.writeMessages(messages)
-			b.gather()
-			w.next.LastPDU, batches = b.next.LastPDU, batches[n:]
-		}
-	})
-}

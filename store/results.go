@@ -25,6 +25,7 @@ type Results struct {
 // Put adds the results that are anchored in a span or have no anchor, ahead of Commit, and but for their Coverage. A
 // finding that has been put already is left out. They are written in the background, and are in use until Wait.
 func (u *Update) Put(span wea.Span, r Results) {
+	u.copier.reach(span.To)
 	c, w := u.results, during(span, true)
 	if r.Attributions != nil {
 		c.writeAttributions(w, r.Attributions)
@@ -69,6 +70,8 @@ func (u *Update) Retract() {
 func (u *Update) Commit(replace wea.Span, r Results) error {
 	c, w := u.change, during(replace, true)
 	u.Put(replace, r)
+	u.copier.reach(Always.To)
+	u.copier.end()
 	if err := c.noteWithdrawn(w, u.standing); err != nil {
 		return c.failed(err)
 	}

@@ -23,6 +23,7 @@ type Update struct {
 	void    map[string]bool
 	changed wea.Span
 
+	copier   *copier
 	results  *change
 	standing map[string]wea.Severity // of the findings that have been put, by fingerprint
 }
@@ -52,8 +53,7 @@ func (s *Store) Add(ctx context.Context, fresh *wea.Evidence, basis Basis, cells
 	c.next.Basis, c.next.End = basis, u.end()
 	c.list(u.catalog, fresh.Sources)
 	c.writeMessages(u.fresh)
-	c.writeBatches(fresh.Batches)
-	u.results = c.branch()
+	u.copier, u.results = c.copy(fresh.Batches), c.branch()
 	signTable.writeAll(c, u.fresh.Signs)
 	if err := u.writeDigest(); err != nil {
 		err = c.failed(err)
@@ -206,7 +206,10 @@ func onlyGrew(earlier, source *wea.Source) bool {
 func (u *Update) Changed() wea.Span { return u.changed }
 
 // Abort leaves the store as it was, unless the update has been committed.
-func (u *Update) Abort() { u.change.abort() }
+func (u *Update) Abort() {
+	u.copier.end()
+	u.change.abort()
+}
 
 // Horizons lists every stored alert, the public record's too, with only Received and Horizon set.
 func (s *Store) Horizons(ctx context.Context) ([]model.Alert, error) {
