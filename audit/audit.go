@@ -76,11 +76,14 @@ func (a Auditor) Add(ctx context.Context, fresh *wea.Evidence) (*model.Result, e
 	return result, nil
 }
 
-// put hands over each kind of result as soon as it is known, to be written while the next is worked out.
+// put hands over each kind of result as soon as it is known, to be written while the next is worked out. The rows only read
+// the replay, and so can be made while the rules run.
 func (a Auditor) put(update *store.Update, span wea.Span, result *model.Result) {
+	findings := make(chan []rules.Finding)
+	go func() { findings <- rules.Check(result, a.Policy) }()
 	update.Put(span, store.Results{Attributions: result.Attributions()})
 	update.Put(span, store.Results{Alerts: result.Alerts(), Log: model.Log(result), LinkTests: result.LinkTests(), Issued: result.Issued()})
-	update.Put(span, store.Results{Findings: rules.Check(result, a.Policy)})
+	update.Put(span, store.Results{Findings: <-findings})
 }
 
 func (a Auditor) inSlices(ctx context.Context, update *store.Update, replace, load wea.Span, before []model.Coverage, room int64) error {

@@ -1,7 +1,7 @@
 package model
 
 import (
-	"iter"
+	"sync"
 
 	"auditor/internal/backlog"
 	"auditor/model/internal/set"
@@ -32,17 +32,21 @@ func (s *shelf) load(span wea.Span) (*wea.Evidence, error) {
 	return &all, nil
 }
 
-// parts gives all the messages in order, about so many bytes at a time.
-func (s *shelf) parts(bytes int64) iter.Seq2[*wea.Evidence, error] {
+// parts passes on all the messages in order, about so many bytes at a time. It loads each part while the last is in use.
+func (s *shelf) parts(bytes int64, use func(*wea.Evidence)) error {
 	spans := set.Where(backlog.Weigh(s.ev).Cut(bytes), s.logged.Widened(s.policy.LargestOffset()).Overlaps)
 	if len(spans) > 0 {
 		spans[0].From, spans[len(spans)-1].To = allTime.From, allTime.To
 	}
-	return func(yield func(*wea.Evidence, error) bool) {
-		for _, span := range spans {
-			if !yield(s.load(span)) {
-				return
-			}
+	var using sync.WaitGroup
+	defer using.Wait()
+	for _, span := range spans {
+		part, err := s.load(span)
+		if err != nil {
+			return err
 		}
+		using.Wait()
+		using.Go(func() { use(part) })
 	}
+	return nil
 }

@@ -55,15 +55,14 @@ type slicer struct {
 func (s *slicer) survey(inventory *wea.Inventory) error {
 	survey, census := newSurvey(s.ev, s.shelf.policy, inventory), &reach.Census{}
 	states := s.ev.States
-	for part, err := range s.parts(s.room / 4) {
-		if err != nil {
-			return err
-		}
+	if err := s.parts(s.room/4, func(part *wea.Evidence) {
 		survey.add(part)
 		census.Add(part.PWS)
 		s.plan.add(part)
 		part.States = states
 		states = share.Texts(county.Alerted(part))
+	}); err != nil {
+		return err
 	}
 	s.outline.States, s.background = states, survey.finish(census)
 	return nil

@@ -122,20 +122,24 @@ func eachExchange(check func(*judge, *model.Exchange)) func(*judge) {
 	}
 }
 
+// eachAlert passes over the alerts that another slice of the replay answers for. So a check that is run by it, or by an
+// adapter built on it, must report on the alert that it is given.
 func eachAlert(check func(*judge, *model.Lifecycle)) func(*judge) {
 	return func(j *judge) {
 		for _, l := range j.Matched.Lifecycles {
-			check(j, l)
+			if j.Slice.Owns(l.First.Time) {
+				check(j, l)
+			}
 		}
 	}
 }
 
 func eachDelivery(check func(*judge, *model.Delivery)) func(*judge) {
-	return func(j *judge) {
-		for d := range j.result.Deliveries() {
+	return eachAlert(func(j *judge, l *model.Lifecycle) {
+		for _, d := range l.Deliveries {
 			check(j, d)
 		}
-	}
+	})
 }
 
 // eachRequest visits the requests whose alert is known from CMAC.
@@ -149,12 +153,8 @@ func eachRequest(check func(*judge, *model.Delivery, *model.Exchange)) func(*jud
 	})
 }
 
-// eachTransmission passes over the alerts that another slice of the replay answers for, so a check must report on its own alert.
 func eachTransmission(check func(*judge, *model.Transmission)) func(*judge) {
 	return eachDelivery(func(j *judge, d *model.Delivery) {
-		if !j.Slice.Owns(d.Alert.First.Time) {
-			return
-		}
 		for _, t := range d.Transmissions {
 			check(j, t)
 		}

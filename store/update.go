@@ -45,7 +45,7 @@ func (s *Store) Add(ctx context.Context, fresh *wea.Evidence, basis Basis, cells
 
 	u.fresh = u.catalog.copy()
 	u.fresh.CMAC, u.fresh.Supplements, u.fresh.CBEM, u.fresh.PWS = fresh.CMAC, fresh.Supplements, fresh.CBEM, fresh.PWS
-	u.fresh.CAP, u.fresh.Signs, u.fresh.Batches = fresh.CAP, fresh.Signs, fresh.Batches
+	u.fresh.CAP, u.fresh.Signs = fresh.CAP, fresh.Signs
 	u.fresh.Settle()
 	fresh.CAP, fresh.Signs = u.fresh.CAP, u.fresh.Signs
 	fresh.CMAC, fresh.Supplements, fresh.CBEM, fresh.PWS = u.fresh.CMAC, u.fresh.Supplements, u.fresh.CBEM, u.fresh.PWS
@@ -53,7 +53,8 @@ func (s *Store) Add(ctx context.Context, fresh *wea.Evidence, basis Basis, cells
 	c.next.Basis, c.next.End = basis, u.end()
 	c.list(u.catalog, fresh.Sources)
 	c.writeMessages(u.fresh)
-	u.copier, u.results = c.copy(fresh.Batches), c.branch()
+	u.copier, u.fresh.Batches = c.copy(fresh.Batches)
+	u.results = c.branch()
 	signTable.writeAll(c, u.fresh.Signs)
 	if err := u.writeDigest(); err != nil {
 		err = c.failed(err)

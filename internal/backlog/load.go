@@ -70,3 +70,12 @@ func within[M any](sorted []M, span wea.Span, at func(*M) time.Time) []M {
 	to := max(from, sort.Search(len(sorted), func(i int) bool { return at(&sorted[i]).After(span.To) }))
 	return sorted[from:to:to]
 }
+
+// Copy appends messages as a batch's Load does: the sightings by value, in what room there is.
+func Copy(into, messages *wea.Evidence) {
+	rest := *messages
+	into.PWS, rest.PWS = append(into.PWS, rest.PWS...), nil
+	sightings := into.PWS
+	into.Append(&rest)
+	into.PWS = sightings
+}

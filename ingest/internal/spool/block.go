@@ -129,11 +129,10 @@ func (s *Stack) load(b *block, after uint32, within wea.Span, into *wea.Evidence
 			}
 		}
 	case pws:
-		var shared contents
 		var m wea.PWS
-		shared.pdus.values = make([]*wea.PDU, 0, b.count)
+		c.contents.pdus.values = make([]*wea.PDU, 0, b.count)
 		for i := range b.count {
-			if shared.code(c, &m.PDU); place(i, &m.Record) {
+			if codeContent(c, &m.PDU); place(i, &m.Record) {
 				into.PWS = append(into.PWS, m)
 			}
 		}

@@ -59,7 +59,14 @@ type cellList struct {
 	n     int
 }
 
-func (t *contents) code(c *coder, p **wea.PDU) {
+func (t *contents) reset() {
+	t.pdus.reset()
+	t.warnings.reset()
+	t.cells.reset()
+}
+
+func codeContent(c *coder, p **wea.PDU) {
+	t := &c.contents
 	t.pdus.code(c, *p, p, func(c *coder, p **wea.PDU) {
 		if c.reading {
 			if t.used%len(t.spare) == 0 {

@@ -17,9 +17,14 @@ type coder struct {
 	decoded string
 	// at and textAt are how far each has been read.
 	at, textAt int
+	contents   contents
 }
 
-var encoders = sync.Pool{New: func() any { return &coder{} }}
+var encoders = sync.Pool{New: func() any {
+	c := &coder{}
+	c.contents.reset()
+	return c
+}}
 
 func newEncoder() *coder {
 	c := encoders.Get().(*coder)
@@ -33,6 +38,7 @@ type bodies struct{ numbers, texts extent }
 // writeTo ends the use of an encoder.
 func (c *coder) writeTo(f *File) bodies {
 	defer encoders.Put(c)
+	c.contents.reset() // which lets go of the messages
 	return bodies{f.write(c.b), f.write(c.texts)}
 }
 
@@ -135,6 +141,13 @@ type table[K comparable, V any] struct {
 	values []V
 }
 
+// reset readies a table for writing a block.
+func (t *table[K, V]) reset() {
+	if clear(t.places); t.places == nil {
+		t.places = map[K]int{}
+	}
+}
+
 // code takes the value's identity, which is used only in writing.
 func (t *table[K, V]) code(c *coder, identity K, v *V, code func(*coder, *V)) {
 	var place int
@@ -150,9 +163,6 @@ func (t *table[K, V]) code(c *coder, identity K, v *V, code func(*coder, *V)) {
 			*v = t.values[place-1]
 		}
 	} else if !known {
-		if t.places == nil {
-			t.places = map[K]int{}
-		}
 		t.places[identity] = len(t.places) + 1
 		code(c, v)
 	}

@@ -24,8 +24,8 @@ func (s *Stack) Number(ev *wea.Evidence, visit func(messages.Message)) {
 				n, last = i+2, slices.MaxFunc(blocks[:i+2], func(x, y *block) int { return cmp.Compare(x.last, y.last) }).last
 			}
 		}
-		var records []record
-		for _, b := range blocks[:n] {
+		records := s.file.getRecords(blocks[0])
+		for _, b := range blocks[1:n] {
 			records = append(records, s.file.getRecords(b)...)
 		}
 		if s.file.Err() != nil {
@@ -52,11 +52,14 @@ func (s *Stack) Number(ev *wea.Evidence, visit func(messages.Message)) {
 }
 
 func byPlace(records []record) []*record {
+	inOrder := func(a, b *record) int { return cmp.Compare(a.place(), b.place()) }
 	sorted := make([]*record, len(records))
 	for i := range records {
 		sorted[i] = &records[i]
 	}
-	slices.SortStableFunc(sorted, func(a, b *record) int { return cmp.Compare(a.place(), b.place()) })
+	if !slices.IsSortedFunc(sorted, inOrder) {
+		slices.SortStableFunc(sorted, inOrder)
+	}
 	return sorted
 }
 

@@ -20,7 +20,7 @@ func (s *Stack) Put(sightings []Sighting) {
 	if s.flows == nil {
 		s.flows = map[*flow.Ends]uint32{}
 	}
-	c, shared, records := newEncoder(), &contents{}, make([]record, len(sightings))
+	c, records := newEncoder(), make([]record, len(sightings))
 	for i := range sightings {
 		m := &sightings[i]
 		ends, known := s.flows[m.Ends]
@@ -28,7 +28,7 @@ func (s *Stack) Put(sightings []Sighting) {
 			ends, s.ends = uint32(len(s.ends)), append(s.ends, [2]string{})
 			s.flows[m.Ends] = ends
 		}
-		shared.code(c, &m.PDU)
+		codeContent(c, &m.PDU)
 		t := m.At.UTC()
 		records[i] = record{seconds: t.Unix(), nanos: uint32(t.Nanosecond()), frame: m.At.Frame, ends: ends, size: uint32(len(m.PDU.Raw))}
 	}

@@ -55,7 +55,7 @@ func (s *Stack) Lighten(ev *wea.Evidence) {
 }
 
 func (s *Stack) writeBodies(ev *wea.Evidence, all bool) {
-	writeBlocks(s, cmac, ev.CMAC, all, func(c *coder, _ *contents, m **wea.CMAC) (size int) {
+	writeBlocks(s, cmac, ev.CMAC, all, func(c *coder, m **wea.CMAC) (size int) {
 		whole := **m
 		codeCMAC(c, *m)
 		**m = wea.CMAC{
@@ -64,7 +64,7 @@ func (s *Stack) writeBodies(ev *wea.Evidence, all bool) {
 		}
 		return len(whole.XML)
 	})
-	writeBlocks(s, cbem, ev.CBEM, all, func(c *coder, _ *contents, m **wea.CBEM) (size int) {
+	writeBlocks(s, cbem, ev.CBEM, all, func(c *coder, m **wea.CBEM) (size int) {
 		whole := **m
 		codeCBEM(c, *m)
 		**m = wea.CBEM{
@@ -73,22 +73,22 @@ func (s *Stack) writeBodies(ev *wea.Evidence, all bool) {
 		}
 		return len(whole.XML)
 	})
-	writeBlocks(s, pws, ev.PWS, all, func(c *coder, shared *contents, m *wea.PWS) (size int) {
-		shared.code(c, &m.PDU)
+	writeBlocks(s, pws, ev.PWS, all, func(c *coder, m *wea.PWS) (size int) {
+		codeContent(c, &m.PDU)
 		size, m.PDU = len(m.Raw), s.bareOf(m.Protocol)
 		return size
 	})
 }
 
 // writeBlocks writes the bodies of each full block of messages that has not been written, or of all the rest.
-func writeBlocks[M any](s *Stack, k kind, messages []M, all bool, strip func(*coder, *contents, *M) (size int)) {
+func writeBlocks[M any](s *Stack, k kind, messages []M, all bool, strip func(*coder, *M) (size int)) {
 	for run := range slices.Chunk(messages[len(s.sizes[k]):], blockSize[k]) {
 		if len(run) < blockSize[k] && !all {
 			return
 		}
-		c, shared := newEncoder(), &contents{}
+		c := newEncoder()
 		for i := range run {
-			s.sizes[k] = append(s.sizes[k], uint32(strip(c, shared, &run[i])))
+			s.sizes[k] = append(s.sizes[k], uint32(strip(c, &run[i])))
 		}
 		s.blocks[k] = append(s.blocks[k], &block{kind: k, count: len(run), bodies: c.writeTo(s.file)})
 	}

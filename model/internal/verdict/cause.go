@@ -160,7 +160,8 @@ func (b *Book) StopCause(d *trace.Delivery) Ruling {
 
 // StrayStopCauses rules on the write behind each stop of a message that was not seen written, in their order.
 func (b *Book) StrayStopCauses() (rulings []Ruling) {
-	if len(b.matched.StrayStops) == 0 {
+	// Those at the start of a slice's messages are stray only to it.
+	if stops := b.matched.StrayStops; len(stops) == 0 || b.slice != nil && b.slice.Own.From.Sub(stops[len(stops)-1].Time) > tuning.FarthestZone {
 		return nil
 	}
 	v, unwritten := b.view, map[wea.MessageID][]time.Time{}
