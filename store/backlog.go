@@ -98,3 +98,8 @@ func (s *Store) batches(ctx context.Context, w window, sources map[string]*wea.S
 	}
 	return batches
 }
+
+// Fits reports whether the messages of a span are few enough to be replayed at once.
+func (s *Store) Fits(ctx context.Context, span wea.Span) bool {
+	return backlog.Weigh(&wea.Evidence{Batches: s.batches(ctx, during(span, false), nil)}).Bytes(span) <= backlog.Room
+}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"auditor/internal/backlog"
 	"auditor/internal/county"
 	"auditor/model/wea"
 )
@@ -125,6 +126,19 @@ func (s *Store) Evidence(ctx context.Context, span wea.Span) (*wea.Evidence, err
 
 // Lacking is the evidence of another store that this one does not hold, ready for Add.
 func (s *Store) Lacking(ctx context.Context, other *Store) (*wea.Evidence, error) {
+	ev, err := s.LackingBacklog(ctx, other)
+	if err != nil {
+		return nil, err
+	}
+	messages, err := backlog.Whole(ev.Batches)
+	if ev.Batches = nil; err == nil {
+		ev.Append(messages)
+	}
+	return ev, err
+}
+
+// LackingBacklog is Lacking with the messages left in the other store, as batches.
+func (s *Store) LackingBacklog(ctx context.Context, other *Store) (*wea.Evidence, error) {
 	ours, err := s.readCatalog(ctx)
 	if err != nil {
 		return nil, err
@@ -152,7 +166,10 @@ func (s *Store) Lacking(ctx context.Context, other *Store) (*wea.Evidence, error
 	if ev.Signs, err = other.readSigns(ctx, Always, lacking); err != nil {
 		return nil, err
 	}
-	return ev, other.readMessages(ctx, everything, lacking, ev)
+	if len(lacking) > 0 {
+		ev.Batches = other.batches(ctx, everything, lacking)
+	}
+	return ev, nil
 }
 
 // readMessages fills in the messages of the given sources.

@@ -1,74 +1,16 @@
 package store
 
 import (
-	"fmt"
 	"reflect"
 	"slices"
 	"testing"
 	"time"
 
+	"auditor/internal/fill"
 	"auditor/model"
 	"auditor/model/wea"
 	"auditor/rules"
 )
-
-// filler gives every exported field, however deep, a value of its own.
-type filler struct {
-	n      int
-	tick   time.Duration
-	source *wea.Source
-}
-
-func filled[V any](f *filler) (v V) {
-	f.fill(reflect.ValueOf(&v).Elem())
-	return v
-}
-
-func (f *filler) fill(v reflect.Value) {
-	f.n++
-	switch p := v.Addr().Interface().(type) {
-	case **wea.Source:
-		*p = f.source
-	case *time.Time:
-		*p = epoch.Add(time.Duration(f.n) * (time.Second + f.tick))
-	case *wea.Protocol, *wea.Kind, *wea.Radio, *wea.Edge, *wea.SignKind:
-		v.SetUint(uint64(1 + f.n%2))
-	case *[]wea.Batch:
-	default:
-		f.fillKind(v)
-	}
-}
-
-func (f *filler) fillKind(v reflect.Value) {
-	switch v.Kind() {
-	case reflect.Struct:
-		for field, value := range v.Fields() {
-			if field.IsExported() {
-				f.fill(value)
-			}
-		}
-	case reflect.Pointer:
-		v.Set(reflect.New(v.Type().Elem()))
-		f.fill(v.Elem())
-	case reflect.Slice, reflect.Array:
-		if v.Kind() == reflect.Slice {
-			v.Set(reflect.MakeSlice(v.Type(), 2, 2))
-		}
-		for i := range v.Len() {
-			f.fill(v.Index(i))
-		}
-	case reflect.String:
-		v.SetString(fmt.Sprint("señal ", f.n))
-	case reflect.Bool:
-		v.SetBool(true)
-	case reflect.Float64:
-		v.SetFloat(-float64(f.n) / 7)
-	case reflect.Int, reflect.Int64:
-		v.SetInt(int64(f.n))
-	default:
-		v.SetUint(uint64(1 + f.n%255))
-	}
-}
 
 func expectSame[V any](t *testing.T, got, want []V) {
 	t.Helper()
@@ -84,11 +26,11 @@ func expectSame[V any](t *testing.T, got, want []V) {
 
 // fullEvidence has one of everything with every field set, and one of each message with none set.
 func fullEvidence() *wea.Evidence {
-	f := &filler{tick: time.Nanosecond}
-	f.source = new(filled[wea.Source](f))
-	ev := filled[wea.Evidence](f)
-	ev.Sources = []*wea.Source{f.source}
-	bare := wea.Record{Ref: wea.Ref{Source: f.source}}
+	f := &fill.Filler{Epoch: epoch, Tick: time.Nanosecond}
+	f.Source = new(fill.Value[wea.Source](f))
+	ev := fill.Value[wea.Evidence](f)
+	ev.Sources = []*wea.Source{f.Source}
+	bare := wea.Record{Ref: wea.Ref{Source: f.Source}}
 	ev.CMAC = slices.Insert(ev.CMAC, 0, &wea.CMAC{Record: bare}, &wea.CMAC{Record: bare, Info: &wea.AlertInfo{}})
 	ev.CBEM = slices.Insert(ev.CBEM, 0, &wea.CBEM{Record: bare}, &wea.CBEM{Record: bare, Info: &wea.MessageInfo{}})
 	ev.Supplements = slices.Insert(ev.Supplements, 0, &wea.Supplement{Record: bare})
@@ -98,13 +40,13 @@ func fullEvidence() *wea.Evidence {
 }
 
 func fullResults(ev *wea.Evidence) (Results, *wea.Inventory) {
-	f := &filler{tick: time.Microsecond, source: ev.CMAC[2].Source}
+	f := &fill.Filler{Epoch: epoch, Tick: time.Microsecond, Source: ev.CMAC[2].Source}
 	return Results{
-		Alerts: filled[[]model.Alert](f), Findings: append(filled[[]rules.Finding](f), rules.Finding{Rule: "link-silent", Time: epoch, Anchor: epoch}),
-		LinkTests: filled[[]model.LinkTests](f), Coverage: filled[[]model.Coverage](f), Issued: filled[[]model.Issued](f),
-		Log:          filled[[]model.Logged](f),
+		Alerts: fill.Value[[]model.Alert](f), Findings: append(fill.Value[[]rules.Finding](f), rules.Finding{Rule: "link-silent", Time: epoch, Anchor: epoch}),
+		LinkTests: fill.Value[[]model.LinkTests](f), Coverage: fill.Value[[]model.Coverage](f), Issued: fill.Value[[]model.Issued](f),
+		Log:          fill.Value[[]model.Logged](f),
 		Attributions: slices.Values([]model.Attribution{{Record: &ev.CMAC[2].Record, Alert: "a", Language: wea.Spanish}}),
-	}, new(filled[wea.Inventory](f))
+	}, new(fill.Value[wea.Inventory](f))
 }
 
 func fullStore(t *testing.T) *Store {

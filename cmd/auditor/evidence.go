@@ -214,7 +214,7 @@ func (e *evidence) addStore(ctx context.Context, other *store.Store) error {
 	if err := e.leaveHome(); err != nil {
 		return err
 	}
-	lacking, err := e.store.Lacking(ctx, other)
+	lacking, err := e.store.LackingBacklog(ctx, other)
 	if err != nil {
 		return err
 	}
@@ -243,13 +243,13 @@ func (e *evidence) auditOf(ctx context.Context, scope store.Scope) (*store.Audit
 	return e.ownPart(a), nil
 }
 
-// stories replays some alerts in full, a week at a time. Store.Chain and an audit both give alerts.
+// stories replays some alerts in full, a week at a time or less. Store.Chain and an audit both give alerts.
 func (e *evidence) stories(ctx context.Context, alerts []model.Alert) (stories []model.Story, err error) {
 	cells, err := e.inventory(ctx)
 	if err != nil {
 		return nil, err
 	}
-	runs := weeks(alerts)
+	runs := weeks(alerts, func(span wea.Span) bool { return e.store.Fits(ctx, span) })
 	if e.replayed != nil {
 		runs = [][]model.Alert{alerts}
 	}

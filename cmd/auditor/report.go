@@ -173,10 +173,12 @@ func (e *evidence) writeFolder(ctx context.Context, dir string, a *store.Audit, 
 }
 
 // weeks splits alerts, which are by receipt, into runs that one replay can hold.
-func weeks(alerts []model.Alert) (runs [][]model.Alert) {
+func weeks(alerts []model.Alert, fits func(wea.Span) bool) (runs [][]model.Alert) {
 	var span wea.Span
 	for i, a := range alerts {
-		if i == 0 || a.Received.Sub(span.To) > 2*model.Day || a.Received.Sub(span.From) > 7*model.Day {
+		// A replay begins with a whole day, so those of one day cost no more together than apart.
+		crowded := !a.Received.Truncate(model.Day).Equal(span.From.Truncate(model.Day)) && !fits(span.Including(a.Received).Widened(model.Day))
+		if i == 0 || crowded || a.Received.Sub(span.To) > 2*model.Day || a.Received.Sub(span.From) > 7*model.Day {
 			runs, span = append(runs, nil), wea.Span{}
 		}
 		runs[len(runs)-1], span = append(runs[len(runs)-1], a), span.Including(a.Received)

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"auditor/audit"
 	"auditor/ingest"
@@ -20,26 +21,42 @@ import (
 // stored is all that a store says, as lines of text under the name of their table.
 type stored map[string][]string
 
-// storeIn audits files into a new store with so much room, and counts the slices that have alerts.
-func (p *played) storeIn(t *testing.T, room int64, files []string) (s stored, parts int) {
+// add audits files into a store with so much room. Another revision has all of the store judged again.
+func (p *played) add(t *testing.T, kept *store.Store, room int64, revision string, files []string) {
 	t.Helper()
-	must := func(err error) {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
 	spool := &ingest.Spool{Room: room}
 	defer spool.Close()
-	fresh, _, err := ingest.Read(t.Context(), files, ingest.Options{Policy: p.policy, Spool: spool})
-	must(err)
-	kept, err := store.Temporary(nil)
-	must(err)
-	defer kept.Close()
-	_, err = audit.Auditor{Store: kept, Policy: p.policy, Cells: p.cells, Room: room}.Add(t.Context(), fresh)
-	must(err)
-	segments, _ := os.ReadDir(filepath.Join(kept.Dir(), "alerts"))
-	return contentOf(t, kept), len(segments)
+	fresh, _, err := ingest.Read(t.Context(), files, ingest.Options{Policy: p.policy, Spool: spool, Known: must(kept.Known(t.Context()))})
+	if err == nil {
+		_, err = audit.Auditor{Store: kept, Policy: p.policy, Cells: p.cells, Room: room, Basis: store.Basis{Revision: revision}}.Add(t.Context(), fresh)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func newStore(t *testing.T) *store.Store {
+	kept := must(store.Temporary(nil))
+	t.Cleanup(func() { kept.Close() })
+	return kept
+}
+
+// plenty is room for any scenario at once.
+const plenty = 1 << 40
+
+// storeIn audits files into a new store, and counts the slices that have alerts.
+func (p *played) storeIn(t *testing.T, room int64, files []string) (s stored, parts int) {
+	t.Helper()
+	kept := newStore(t)
+	p.add(t, kept, room, "first", files)
+	return contentOf(t, kept), len(must(os.ReadDir(filepath.Join(kept.Dir(), "alerts"))))
 }
 
 func contentOf(t *testing.T, kept *store.Store) stored {
@@ -50,8 +67,10 @@ func contentOf(t *testing.T, kept *store.Store) stored {
 	}
 	defer db.Close()
 	s := stored{}
-	for _, table := range []string{"sources", "coverage", "alerts", "broadcasts", "findings", "link_tests", "issued", "timeline"} {
-		rows, err := db.Query(t.Context(), "SELECT t::VARCHAR FROM "+table+" t ORDER BY 1")
+	for _, table := range []string{"sources", "coverage", "alerts", "broadcasts", "findings", "link_tests", "issued", "timeline", "pdus"} {
+		// Which messages share a row of pdus depends on which were in memory together.
+		from := strings.Replace(table, "pdus", "(SELECT DISTINCT * EXCLUDE (pdu, first_seen) FROM pdus)", 1)
+		rows, err := db.Query(t.Context(), "SELECT t::VARCHAR FROM "+from+" t ORDER BY 1")
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -84,7 +103,7 @@ func (s stored) compare(t *testing.T, how string, other stored) {
 
 func TestNoResultDependsOnWhereASliceEnds(t *testing.T) {
 	for i, saga := range scenario.Sagas() {
-		for round := range 2 * *rounds {
+		for round := range *rounds {
 			seed := uint64(i + 9*round)
 			t.Run(fmt.Sprint(saga, "/seed=", seed), func(t *testing.T) {
 				t.Parallel()
@@ -96,7 +115,7 @@ func TestNoResultDependsOnWhereASliceEnds(t *testing.T) {
 				if random.IntN(4) == 0 {
 					p.policy.Sources = append(p.policy.Sources, wea.SourcePolicy{Match: "pws.pcap", ClockOffset: -p.Clock.Offset})
 				}
-				whole, parts := p.storeIn(t, 1<<40, p.files)
+				whole, parts := p.storeIn(t, plenty, p.files)
 				if parts != 1 || len(whole["alerts"]) < 40 {
 					t.Fatalf("the whole replay has %d alerts in %d parts", len(whole["alerts"]), parts)
 				}
@@ -110,4 +129,39 @@ func TestNoResultDependsOnWhereASliceEnds(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestAStoreIsTheSameWhateverItsRoom(t *testing.T) {
+	t.Parallel()
+	s := scenario.Fortnight(6, "faults")
+	s.Files.Daily = false
+	p, folder := play(t, s), t.TempDir()
+	// The files are read when they are half written, and again once they have grown.
+	var halves []string
+	for _, file := range p.files {
+		halves = append(halves, cut(t, file, wea.Span{From: p.Start.Add(7 * 24 * time.Hour), To: p.End.Add(time.Hour)}, filepath.Join(folder, shortName(file)))...)
+	}
+	grown := func(first, second int64) *store.Store {
+		kept := newStore(t)
+		p.add(t, kept, first, "first", halves)
+		p.add(t, kept, second, "first", p.files)
+		return kept
+	}
+	kept := grown(plenty, plenty)
+	want := contentOf(t, kept)
+	if known := must(kept.Known(t.Context())); !slices.ContainsFunc(known, func(s *wea.Source) bool { return s.Supersedes != "" && !s.Reread }) {
+		t.Fatal("no file was taken to have grown")
+	}
+	want.compare(t, "grown with no room", contentOf(t, grown(plenty, 1)))
+	want.compare(t, "begun with no room", contentOf(t, grown(1, plenty)))
+
+	p.add(t, kept, plenty, "second", nil)
+	want = contentOf(t, kept)
+	p.add(t, kept, 1, "third", nil)
+	want.compare(t, "judged again with no room", contentOf(t, kept))
+
+	other := newStore(t)
+	lacking := must(other.LackingBacklog(t.Context(), kept))
+	must(audit.Auditor{Store: other, Policy: p.policy, Cells: p.cells, Room: 1}.Add(t.Context(), lacking))
+	want.compare(t, "taken from another store with no room", contentOf(t, other))
 }

@@ -120,11 +120,6 @@ func (s *Stack) bareOf(p wea.Protocol) *wea.PDU {
 	return s.bare[p]
 }
 
-// Used reports whether any of the source's messages is on disk.
-func (s *Stack) Used() bool {
-	return s != nil && len(s.sighted)+len(s.blocks[cmac])+len(s.blocks[cbem])+len(s.blocks[pws]) > 0
-}
-
 // Shelve takes the rest of a source's numbered messages out of memory, but for the few of other kinds.
 func (s *Stack) Shelve(ev *wea.Evidence) {
 	s.writeBodies(ev, true)
