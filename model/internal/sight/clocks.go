@@ -83,7 +83,10 @@ func (c *Clocks) Delay(cause, effect *wea.Record) (delay time.Duration, possible
 	}
 	// Between the samples, the clocks may be as they were on either side.
 	for _, s := range c.spells {
-		if s.pair != p || !s.near(effect.Time) {
+		if s.pair != p {
+			continue
+		}
+		if _, near := s.largestNear(effect.Time); !near {
 			continue
 		}
 		offset, drift := s.offsetAt(effect.Time)
@@ -171,8 +174,8 @@ func (c *Clocks) Worst(at time.Time) (worst time.Duration) {
 		worst = max(worst, s.Offset.Abs())
 	}
 	for _, s := range c.spells {
-		if s.near(at) {
-			worst = max(worst, s.largest)
+		if largest, near := s.largestNear(at); near {
+			worst = max(worst, largest)
 		}
 	}
 	return worst
@@ -199,8 +202,13 @@ func (c *Clocks) Skewed(a, b *wea.Record) (doubt time.Duration) {
 // Lagged is the longest lag near two records that may be a slow node, and may be a clock that ran ahead.
 func (c *Clocks) Lagged(a, b *wea.Record) (lag time.Duration) {
 	for _, s := range c.spells {
-		if p := pairOf(a, b); p.cause != p.effect && (s.has(p.cause) || s.has(p.effect)) && (s.near(a.Time) || s.near(b.Time)) {
-			lag = max(lag, s.largest+tuning.Jitter)
+		if p := pairOf(a, b); p.cause == p.effect || !s.has(p.cause) && !s.has(p.effect) {
+			continue
+		}
+		for _, t := range []time.Time{a.Time, b.Time} {
+			if largest, near := s.largestNear(t); near {
+				lag = max(lag, largest+tuning.Jitter)
+			}
 		}
 	}
 	return lag

@@ -28,8 +28,7 @@ type spell struct {
 	pair
 	points []point
 	// reach runs to the samples on either side, since the clock changed somewhere between.
-	reach   wea.Span
-	largest time.Duration
+	reach wea.Span
 	// ahead says that the effects' clock is taken to be ahead. Any other spell of late effects may be a slow node.
 	ahead bool
 }
@@ -41,16 +40,45 @@ type point struct {
 	delay  time.Duration
 	// telling says that neither message has a partner as stamped.
 	telling bool
+	// largest is the greatest offset of the spell within a day of it.
+	largest time.Duration
 }
 
-func (s *spell) near(t time.Time) bool { return s.reach.Widened(s.largest).Contains(t) }
+// largestNear is how far out the clocks may be at a time, and whether the spell reaches it at all.
+func (s *spell) largestNear(t time.Time) (time.Duration, bool) {
+	largest := s.points[s.nearest(t)].largest
+	return largest, s.reach.Widened(largest).Contains(t)
+}
 
-// offsetAt is what to add to an effect's time, and how far the clocks may have drifted since that was measured.
-func (s *spell) offsetAt(t time.Time) (offset, drift time.Duration) {
+func (s *spell) nearest(t time.Time) int {
 	i := sort.Search(len(s.points)-1, func(i int) bool { return !s.points[i].at.Before(t) })
 	if i > 0 && t.Sub(s.points[i-1].at) < s.points[i].at.Sub(t) {
 		i--
 	}
+	return i
+}
+
+// spread gives each point the greatest of some offsets, one to a point, that lies within a day of it.
+func (s *spell) spread(offsets []time.Duration) {
+	var falling []int // the points in reach that no later one exceeds
+	next := 0
+	for i := range s.points {
+		for ; next < len(s.points) && s.points[next].at.Sub(s.points[i].at) <= tuning.Day; next++ {
+			for len(falling) > 0 && offsets[falling[len(falling)-1]] <= offsets[next] {
+				falling = falling[:len(falling)-1]
+			}
+			falling = append(falling, next)
+		}
+		for s.points[i].at.Sub(s.points[falling[0]].at) > tuning.Day {
+			falling = falling[1:]
+		}
+		s.points[i].largest = offsets[falling[0]]
+	}
+}
+
+// offsetAt is what to add to an effect's time, and how far the clocks may have drifted since that was measured.
+func (s *spell) offsetAt(t time.Time) (offset, drift time.Duration) {
+	i := s.nearest(t)
 	// The quickest effect nearby shows the clock best, and one offset for them all keeps look-alikes in order.
 	here, least := s.points[i].at, s.points[i].delay
 	for _, step := range []int{-1, 1} {
@@ -89,13 +117,6 @@ type survey struct {
 	slice   *share.Slice
 }
 
-// course is how a pair of clocks fared over all of one slice's own time. Of a steady one, a single spell holds every
-// sample, and of a late one each of those comes over a minute after its cause.
-type course struct {
-	pair
-	steady, late bool
-}
-
 // Estimate finds the spells in which a pair of clocks disagree. The samples are by time.
 func (c *Clocks) Estimate(samples []Sample, slice *share.Slice) {
 	if c.agreed == nil {
@@ -121,17 +142,11 @@ func (c *Clocks) Estimate(samples []Sample, slice *share.Slice) {
 	for _, p := range order {
 		before := len(c.spells)
 		c.estimatePair(p, &s, byPair[p])
-		if owned := s.owned(byPair[p]); len(owned) > 0 {
-			best := course{pair: p}
-			for _, found := range c.spells[before:] {
-				if here := found.over(owned); here.steady {
-					best = here
-				}
-			}
-			courses = append(courses, best)
+		if owned := s.owned(byPair[p]); slice != nil && len(owned) > 0 {
+			courses = append(courses, s.courseOver(p, owned, c.spells[before:]))
 		}
 	}
-	share.Tell(slice, courses)
+	c.spells = append(c.spells, spellsBeyond(slice, courses)...)
 }
 
 func (c *Clocks) estimatePair(p pair, s *survey, own []int) {
@@ -162,13 +177,15 @@ func (c *Clocks) estimatePair(p pair, s *survey, own []int) {
 	}
 	slices.SortFunc(c.agreed[p], time.Time.Compare)
 	for _, found := range spells {
-		for _, at := range found.points {
+		sizes := make([]time.Duration, len(found.points))
+		for i, at := range found.points {
 			offset, _ := found.offsetAt(at.at)
 			if found.points[0].delay < 0 || found.points[len(found.points)-1].delay < 0 {
 				offset = max(offset, 0) // a clock that drifts behind begins by agreeing
 			}
-			c.offsets[pairAt{p, s.samples[at.sample].Effect.Ref}], found.largest = offset, max(found.largest, offset.Abs())
+			c.offsets[pairAt{p, s.samples[at.sample].Effect.Ref}], sizes[i] = offset, offset.Abs()
 		}
+		found.spread(sizes)
 	}
 }
 
@@ -208,44 +225,6 @@ func (s *survey) bestSpell(p pair, own []int, from, floor int) *spell {
 	return found
 }
 
-// owned is the part of a pair's samples that lies in the slice's own time.
-func (s *survey) owned(all []int) []int {
-	if s.slice == nil {
-		return all
-	}
-	from := sort.Search(len(all), func(i int) bool { return !s.samples[all[i]].Effect.Time.Before(s.slice.Own.From) })
-	return all[from:max(from, sort.Search(len(all), func(i int) bool { return s.samples[all[i]].Effect.Time.After(s.slice.Own.To) }))]
-}
-
-// over is a spell's course over some samples.
-func (s *spell) over(samples []int) course {
-	first, last := samples[0], samples[len(samples)-1]
-	steady := s.points[0].sample <= first && last <= s.points[len(s.points)-1].sample
-	return course{s.pair, steady, steady && !slices.ContainsFunc(s.points, func(p point) bool {
-		return first <= p.sample && p.sample <= last && p.delay <= tuning.Patience
-	})}
-}
-
-// courseOf is a spell's course over all the samples of its pair, in every slice.
-func (s *survey) courseOf(found *spell, all []int) course {
-	if owned := s.owned(all); len(owned) > 0 {
-		all = owned
-	}
-	here := found.over(all)
-	if !here.steady {
-		return here
-	}
-	return share.Ask(s.slice, nil, func(others []course) course {
-		whole := here
-		for _, other := range others {
-			if other.pair == here.pair {
-				whole.steady, whole.late = whole.steady && other.steady, whole.late && other.late
-			}
-		}
-		return whole
-	})
-}
-
 // trimmed drops the effects at either end that have a prompt cause as stamped, and only a look-alike at the spell's delay.
 func (s *survey) trimmed(points []point) []point {
 	byChance := func(p point) bool { return s.agrees[p.sample] && p.delay.Abs() > tuning.Patience }
@@ -260,7 +239,7 @@ func (s *survey) trimmed(points []point) []point {
 
 func (s *survey) point(i int, cause *wea.Record) point {
 	effect := s.samples[i].Effect
-	return point{i, cause, effect.Time, effect.Time.Sub(cause.Time), !s.agrees[i] && !s.served[cause]}
+	return point{i, cause, effect.Time, effect.Time.Sub(cause.Time), !s.agrees[i] && !s.served[cause], 0}
 }
 
 // follow goes on from a point through the next effects for as long as most keep much the same delay.
