@@ -15,6 +15,7 @@ import (
 	"auditor/ingest"
 	"auditor/model/wea"
 	"auditor/samples/simulator/internal/scenario"
+	"auditor/samples/simulator/internal/sim"
 	"auditor/store"
 )
 
@@ -107,7 +108,14 @@ func TestNoResultDependsOnWhereASliceEnds(t *testing.T) {
 			seed := uint64(i + 9*round)
 			t.Run(fmt.Sprint(saga, "/seed=", seed), func(t *testing.T) {
 				t.Parallel()
-				p, random := play(t, scenario.Fortnight(seed, saga)), rand.New(rand.NewPCG(seed, 5))
+				s, random := scenario.Fortnight(seed, saga), rand.New(rand.NewPCG(seed, 5))
+				if seed%2 == 0 {
+					s.Public = &sim.PublicRecord{File: filepath.Join(t.TempDir(), "public.xml"), Event: func(*sim.Message) string { return "Warning" }}
+				}
+				p := play(t, s)
+				if s.Public != nil {
+					p.files = append(p.files, s.Public.File)
+				}
 				// Without a link or a site, far more rests on what the rest of the evidence shows.
 				if link := filepath.Base(p.files[random.IntN(len(p.files))]); random.IntN(3) == 0 && len(p.files) > 2 {
 					p.files = slices.DeleteFunc(p.files, func(file string) bool { return filepath.Base(file) == link })

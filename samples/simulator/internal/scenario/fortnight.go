@@ -76,8 +76,5 @@ func Fortnight(seed uint64, saga Saga) *sim.Scenario {
 	a.random = rand.New(rand.NewPCG(seed, uint64(slices.Index(Sagas(), saga))))
 	from := a.Start.Add(a.between(3*day, 7*day))
 	sagas[saga](a, wea.Span{From: from, To: from.Add(a.between(3*day, 6*day))})
-	if a.oneIn(3) {
-		a.Public = &sim.PublicRecord{File: "public.xml", Event: func(*sim.Message) string { return "Warning" }}
-	}
 	return a.Scenario
 }
