@@ -112,7 +112,7 @@ func fewerThanOther(j *judge, d *model.Delivery, first *model.Sent) {
 	switch span := model.After(first.Time).Including(d.Requests[0].Time); {
 	case len(missed) == 0, !j.Verdicts.SameArea(d, other):
 	case !j.Verdicts.AskedAlike(d, other) || !j.View.Radio(d.Requests[0], witness.Radio, span).Recorded():
-		j.unseen(ofDelivery(d), "No write of the %s text was seen for %s that had the %s, but another CBC, or a node out of sight, may have served them.",
+		j.unseen(ofDelivery(d), "No write of the %s text was seen for %s that had the %s, but another CBC, or a node that the evidence lacks, may have served them.",
 			language(d), say.Count(len(missed), "cell"), language(other)).cite(pws(first.PWS), pws(witness.PWS))
 	case len(d.Requests[0].Shapes) > 0 && witness.Lacks(wea.FieldCoordinates):
 		// With coordinates, cells beyond the shape are no fault, so the difference could be only this one's.

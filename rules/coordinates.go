@@ -21,7 +21,7 @@ func shapeTooLarge(j *judge, l *model.Lifecycle) {
 	switch points, octets := carriage.Size(shapes); {
 	case octets > carriage.MostOctets:
 		j.flag(ofAlert(l), "The alert's shapes have %d points and take %d octets, so they cannot be sent to phones, which then alert wherever a cell broadcasts it.", points, octets).
-			versus(fmt.Sprint("at most ", carriage.MostOctets, " octets"), say.Count(octets, "octet")).cite(source)
+			versus("at most "+say.Count(carriage.MostOctets, "octet"), say.Count(octets, "octet")).cite(source)
 	case points > carriage.MostPoints:
 		j.note(ofAlert(l), "The alert's shapes have %d points, over the %d that are recommended.", points, carriage.MostPoints).cite(source)
 	}

@@ -15,7 +15,7 @@ const noClause = "no clause: a limit of the evidence"
 
 var notObserved = &rule{name: "not-observed", level: levelNotice, citation: noClause,
 	when: "The evidence holds the link but cannot show whether a step was taken, because of where it starts, ends or has a hole, " +
-		"or because it may lack a redundant site. Nobody is accused.",
+		"because it may lack a redundant site, or because a log does not record an element that a rule reads. Nobody is accused.",
 } // the other checks report it
 
 var evidenceRules = []*rule{
@@ -33,7 +33,8 @@ var evidenceRules = []*rule{
 	evidenceStale,
 	{
 		name: "clock-skew", level: levelWarning, citation: noClause,
-		when:  "Effects precede their causes by more than the stamps' resolution. The finding names the sources and the least offset that explains it.",
+		when: "Effects precede their causes by more than the stamps' resolution, or all follow them by one long time, or a file's clock was set back. " +
+			"The finding names the sources and the least offset that explains it.",
 		check: clockSkew,
 	},
 	copyDamagedRule,

@@ -42,8 +42,8 @@ var requestRules = []*rule{
 	},
 	{
 		name: "cbem-area", level: levelError, citation: "ATIS-0700010 8.4; ATIS-0700014 5.1(6)",
-		when: "Shapes, counties or GNIS codes were lost, added or changed. SAME for FIPS is no change, but a SAME code's first digit, a part of the county, counts. Nor is an area supplied for a " +
-			"monthly test; an agreed area ID cannot be compared with counties. Shapes sent without any county are a notice.",
+		when: "Shapes, counties or GNIS codes were lost, added or changed. SAME for FIPS is no change, nor is an area supplied for a monthly test. " +
+			"A SAME code's first digit, a part of the county, counts; an agreed area ID cannot be compared with counties. Shapes sent without any county are a notice.",
 		check: eachDelivery(cbemArea),
 		reads: placeElements,
 	},

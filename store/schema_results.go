@@ -69,7 +69,7 @@ var broadcastTable = &table[broadcast]{
 	columns: slices.Concat([]column.Column[broadcast]{
 		column.Field("alert_id", column.String, func(b *broadcast) *string { return &b.alertID }, "Joins `alerts`."),
 		column.Field("alert", column.String, func(b *broadcast) *string { return &b.number }, "The CMAC message number."),
-		column.Field("language", language, func(b *broadcast) *wea.Language { return &b.Language }, "en or es."),
+		column.Field("language", language, func(b *broadcast) *wea.Language { return &b.Language }, "en, es, or the code of another language."),
 		column.Field("state", column.Text[model.State](), func(b *broadcast) *model.State { return &b.State },
 			"on-air, expired, cancelled, superseded, stopped, not-broadcast or not-observed, as of the end of the evidence."),
 		column.Field("owed", column.Bool, func(b *broadcast) *bool { return &b.Owed }, "Whether this language was owed."),
@@ -177,7 +177,7 @@ var findingTable = &table[rules.Finding]{
 		column.Field("alert", column.String, func(f *rules.Finding) *string { return &f.Alert },
 			"The CMAC message number."),
 		column.Field("language", language, func(f *rules.Finding) *wea.Language { return &f.Language },
-			"en or es, where it concerns one."),
+			"A code such as en or es, where it concerns one."),
 		column.Field("message", column.String, func(f *rules.Finding) *string { return &f.Message },
 			"The finding in plain words."),
 		column.Field("expected", column.String, func(f *rules.Finding) *string { return &f.Expected },
@@ -216,7 +216,7 @@ var attributionTable = &table[model.Attribution]{
 		column.Derived("seq", column.Int[uint32](), func(a *model.Attribution) uint32 { return a.Record.Seq }, "With `source`, the message's key."),
 		column.Field("alert_id", column.Name, func(a *model.Attribution) *string { return &a.Alert }, "Joins `alerts`."),
 		column.Field("language", language, func(a *model.Attribution) *wea.Language { return &a.Language },
-			"en or es, where the message concerns one."),
+			"A code such as en or es, where the message concerns one."),
 	},
 }
 

@@ -5,11 +5,12 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"time"
+
+	"auditor/internal/say"
 )
 
 // Condition is what a check found a file to be.
@@ -84,7 +85,7 @@ func (l listedSource) check() Check {
 	check := Check{File: l.Location, Condition: Changed}
 	switch matches, size, err := l.starts(l.Location); {
 	case matches && size > l.Size:
-		check.Condition, check.Detail = Grown, fmt.Sprintf("it has %d bytes more than were read", size-l.Size)
+		check.Condition, check.Detail = Grown, "it has grown by "+say.Count(int(size-l.Size), "byte")+" since it was read"
 	case matches:
 		check.Condition = Intact
 	case errors.Is(err, fs.ErrNotExist):

@@ -140,7 +140,7 @@ func timelineView() view {
 		described(timeColumns[0].Info),
 		{"alert_id", "VARCHAR", "Joins `alerts`; null for a message that belongs to none."},
 		{"alert", "VARCHAR", "The alert's CMAC message number."},
-		{"language", "VARCHAR", "en or es, where the message concerns one."},
+		{"language", "VARCHAR", "A code such as en or es, where the message concerns one."},
 		{"protocol", "VARCHAR", "cap, cmac, supplement, cbem, sbcap, n50, cbsp, sabp, s1ap, ngap or air."},
 		{"kind", "VARCHAR", "The message's type or kind."},
 		{"number", "VARCHAR", "A CMAC or CBEM message's own number."},

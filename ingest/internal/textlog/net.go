@@ -9,6 +9,7 @@ import (
 
 	"auditor/ingest/internal/blob"
 	"auditor/ingest/internal/sniff"
+	"auditor/internal/say"
 	"auditor/model/wea"
 )
 
@@ -172,7 +173,7 @@ func (g *Reading) haul() {
 		what, how := advice(c.first.Sign)
 		more := ""
 		if c.lines > 1 {
-			more = fmt.Sprintf(", here and on %d more lines", c.lines-1)
+			more = ", here and on " + say.Count(c.lines-1, "more line")
 		}
 		g.refuseAt(c.first.line, g.between(c.first.Span).From, fmt.Sprintf("it has %s that could not be read%s: %s, or %s", what, more, how, convertIt))
 	}

@@ -22,6 +22,7 @@ import (
 	"auditor/ingest/internal/spool"
 	"auditor/ingest/internal/stamp"
 	"auditor/ingest/internal/table"
+	"auditor/internal/say"
 	"auditor/model/wea"
 )
 
@@ -196,7 +197,7 @@ func (r *reader) end(head []byte) {
 	}
 	if r.unlisted > 0 {
 		r.ev.Problems = append(r.ev.Problems, wea.Problem{
-			Ref: wea.Ref{Source: r.src, Line: r.in.Number}, Cause: fmt.Sprintf("%d more records could not be read", r.unlisted),
+			Ref: wea.Ref{Source: r.src, Line: r.in.Number}, Cause: say.Count(r.unlisted, "more record") + " could not be read",
 		})
 	}
 	stamped, found := r.clock.Stamped(), r.ev.Messages()+len(r.ev.Problems)+len(r.net.sure)

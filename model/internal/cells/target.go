@@ -24,8 +24,10 @@ type Target struct {
 // NewTarget indexes messages, which must be in order of time and stay so.
 func NewTarget(messages []*trace.Sent, inventory *Index) *Target {
 	size := 0
-	for _, m := range messages[:min(len(messages), tuning.MostLanes)] {
-		size += len(m.Cells)
+	for _, m := range messages {
+		if m.Protocol.FromCBC() {
+			size += len(m.Cells)
+		}
 	}
 	t := &Target{
 		sites: inventory, places: make(map[place][]*trace.Sent, size), routed: map[place][]*trace.Sent{},

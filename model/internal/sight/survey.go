@@ -103,7 +103,7 @@ func (s *Survey) Add(ev *wea.Evidence) {
 		}
 		isRequest := w.Kind == wea.Write || w.Kind == wea.Stop
 		if busy := s.m.busy; isRequest && (len(busy) == 0 || w.Time.Sub(busy[len(busy)-1]) > time.Second) {
-			s.m.busy = append(busy, w.Time)
+			s.m.busy = append(s.m.busy, w.Time)
 		}
 		switch now := (relayed{w.Key, w.Kind, w.Protocol}); {
 		case w.Protocol.FromCBC():

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"auditor/internal/say"
 	"auditor/internal/tuning"
 	"auditor/model/wea"
 )
@@ -19,7 +20,7 @@ func (s Schedule) String() string {
 	if s.Count == 0 {
 		return fmt.Sprintf("every %.0f s until stopped", s.Period.Seconds())
 	}
-	return fmt.Sprintf("every %.0f s, %d times", s.Period.Seconds(), s.Count)
+	return fmt.Sprintf("every %.0f s, %s", s.Period.Seconds(), say.Count(s.Count, "time"))
 }
 
 // Tolerance is how far from an alert's expiry the schedule may end.

@@ -200,13 +200,13 @@ func (p *page) finish(repeats bool) []byte {
 		b = p.repetitions.appendTo(b)
 	}
 	b = p.definitions.appendTo(b)
-	if p.labels == nil {
-		p.whole = append(b, p.values...)
-		return p.whole
+	if p.labels != nil {
+		// The places are one run of bit-packed groups of eight.
+		groups := (p.present + 7) / 8
+		b = binary.AppendUvarint(append(b, byte(8*p.width())), uint64(groups)<<1|1)
+		p.values = append(p.values, make([]byte, (8*groups-p.present)*p.width())...)
 	}
-	// The places are one run of bit-packed groups of eight.
-	groups := (p.present + 7) / 8
-	b = binary.AppendUvarint(append(b, byte(8*p.width())), uint64(groups)<<1|1)
-	p.whole = append(append(b, p.values...), make([]byte, (8*groups-p.present)*p.width())...)
-	return p.whole
+	b = append(b, p.values...)
+	p.whole = b
+	return b
 }
