@@ -6,6 +6,7 @@ package model
 
 import (
 	"iter"
+	"sync"
 	"time"
 
 	"auditor/model/internal/cells"
@@ -95,7 +96,12 @@ func (s *survey) add(timed *wea.Evidence) {
 }
 
 func (s *survey) finish(census *reach.Census) *background {
-	return &background{s.policy, s.sight.Map(), s.messages, cells.NewIndex(s.inventory, s.networks), census}
+	b := &background{policy: s.policy, messages: s.messages, census: census}
+	var indexing sync.WaitGroup
+	indexing.Go(func() { b.cells = cells.NewIndex(s.inventory, s.networks) })
+	b.recorded = s.sight.Map()
+	indexing.Wait()
+	return b
 }
 
 // background is what a survey found.

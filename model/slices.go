@@ -2,6 +2,7 @@ package model
 
 import (
 	"cmp"
+	"runtime"
 	"slices"
 	"time"
 
@@ -93,6 +94,8 @@ func (s *slicer) round(use func(Slice) error) error {
 // slice replays one, and does so again with more messages if one of its alerts turns out to outlive those loaded.
 func (s *slicer) slice(index int, own, loaded wea.Span) (*Result, error) {
 	for {
+		// Little is live between two slices. A collection costs least then, and the next slice can take the memory of the last.
+		runtime.GC()
 		messages, err := s.load(loaded)
 		if err != nil {
 			return nil, err

@@ -19,15 +19,15 @@ func tuneMemory() {
 // small run too often and double the size of a large one, nearly all of whose heap is evidence that stays. A heap that has
 // once been so large may be so again, since that memory is the process's already.
 func paceCollector() {
-	const room, least, most = 120 << 20, 20, 2000
-	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	const room, least, most = 110 << 20, 20, 2000
+	samples := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/gc/scan/globals:bytes"}}
 	var peak uint64
-	for percent := 0; ; time.Sleep(10 * time.Millisecond) {
-		metrics.Read(sample)
-		live := sample[0].Value.Uint64() + 1
+	for percent := 0; ; time.Sleep(5 * time.Millisecond) {
+		metrics.Read(samples)
+		live, globals := samples[0].Value.Uint64()+1, samples[1].Value.Uint64()
 		peak = max(peak, live)
-		goal := min(peak+room, 5*peak)
-		if now := int(min(max(100*(goal-live)/live, least), most)); now != percent {
+		// The runtime takes its percentage of the globals too.
+		if now := int(min(max(100*(min(peak+room, 5*peak)-live)/(live+globals), least), most)); now != percent {
 			percent = now
 			debug.SetGCPercent(percent)
 		}

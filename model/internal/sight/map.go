@@ -19,7 +19,7 @@ type Map struct {
 	pieces   []*piece // by start
 	bySource map[*wea.Source]*piece
 	extents  map[wea.Protocol]wea.Span // by link, and at zero for all
-	nodes    map[onLink]bool
+	series   []*series
 	gaps     []Gap
 	silences []wea.Hole
 	downs    []wea.Sign
@@ -51,7 +51,7 @@ type Gap struct {
 
 // Outline maps what the sources and the policy say of themselves. It takes evidence on corrected clocks, and reads no message.
 func Outline(ev *Timed, policy *wea.Policy) *Map {
-	m := &Map{ev: ev, policy: policy, bySource: map[*wea.Source]*piece{}, extents: map[wea.Protocol]wea.Span{}, nodes: map[onLink]bool{}}
+	m := &Map{ev: ev, policy: policy, bySource: map[*wea.Source]*piece{}, extents: map[wea.Protocol]wea.Span{}}
 	m.addSources(ev)
 	m.vouch(policy.Vouched)
 	m.join(ev.Seams)
@@ -164,10 +164,10 @@ func (m *Map) Answers(r *wea.Record, link wea.Protocol) Answer {
 
 // Shows reports whether any file shows the node on the link. Every file shows the empty node.
 func (m *Map) Shows(link wea.Protocol, node string) bool {
-	return node == "" || m.nodes[onLink{link, node}]
+	return node == "" || slices.ContainsFunc(m.series, func(s *series) bool { return s.nodes[onLink{link, node}] })
 }
 
-// Flows lists each direction of each association that a capture recorded, by its first sign.
+// Flows lists each direction of each association that a capture recorded. Of a series of files it gives the first.
 func (m *Map) Flows() iter.Seq[*wea.Sign] { return slices.Values(m.flows) }
 
 // Down lists the signs that an association or connection was down at a time.

@@ -2,9 +2,11 @@ package sight
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"auditor/internal/tuning"
+	"auditor/model/internal/rank"
 	"auditor/model/wea"
 )
 
@@ -38,37 +40,51 @@ type connection struct {
 	node, peer string
 }
 
-func (s *Survey) use(p *piece, c connection) *use {
+func (s *Survey) shownBy(p *piece) map[connection]use {
 	if s.shown[p] == nil {
-		s.shown[p] = map[connection]*use{}
+		s.shown[p] = map[connection]use{}
 	}
-	u := s.shown[p][c]
-	if u == nil {
-		u = &use{}
-		s.shown[p][connection{c.link, s.name(c.node), s.name(c.peer)}] = u
-	}
-	return u
+	return s.shown[p]
 }
 
 // addConnection takes for the node the end of a message that is nearer to the CBC.
-func (s *Survey) addConnection(p *piece, w *wea.PWS) {
+func (s *Survey) addConnection(shown map[connection]use, w *wea.PWS) {
 	node, peer := ends(w)
-	switch u := s.use(p, connection{w.Protocol, node, peer}); {
-	case w.Kind == wea.WriteResponse || w.Kind == wea.StopResponse:
-		u.answered = true
-	case w.Kind == wea.Write && !u.written && w.Protocol.ToBaseStation() && node != "":
-		u.written, s.m.feeds = true, append(s.m.feeds, Feed{w.Protocol, s.name(node), s.name(peer), w.Time})
+	was, known := shown[connection{w.Protocol, node, peer}]
+	now := use{
+		answered: was.answered || w.Kind == wea.WriteResponse || w.Kind == wea.StopResponse,
+		written:  was.written || w.Kind == wea.Write && w.Protocol.ToBaseStation() && node != "",
+	}
+	if known && now == was {
+		return
+	}
+	c := connection{w.Protocol, s.name(node), strings.Clone(peer)}
+	if shown[c] = now; now.written && !was.written {
+		s.m.feeds = append(doubled(s.m.feeds, 1), Feed{c.link, c.node, c.peer, w.Time})
+	}
+}
+
+// addSigns notes the connections of the signs. They are nearly all that there will be, so the maps are made to their size.
+func (s *Survey) addSigns(signs []wea.Sign) {
+	sizes := map[*piece]int{}
+	for i := range signs {
+		sizes[s.m.pieceOf(signs[i].Ref)] += rank.Count(signs[i].Link.PastCBC())
+	}
+	for p, size := range sizes {
+		s.shown[p] = make(map[connection]use, size)
+	}
+	for i := range signs {
+		if sign := &signs[i]; sign.Link.PastCBC() {
+			s.shown[s.m.pieceOf(sign.Ref)][connection{sign.Link, sign.Sender, sign.Receiver}] = use{}
+		}
 	}
 }
 
 // connections lists what each piece shows.
-func (s *Survey) connections() map[*piece]map[connection]*use {
-	s.eachHead(func(h *head, link wea.Protocol) { s.use(s.m.pieceOf(h.Ref), connection{link, h.sender, ""}) })
-	for _, sign := range s.m.ev.Signs {
-		if sign.Link.PastCBC() {
-			s.use(s.m.pieceOf(sign.Ref), connection{sign.Link, sign.Sender, sign.Receiver})
-		}
-	}
+func (s *Survey) connections() map[*piece]map[connection]use {
+	s.eachHead(func(h *head, link wea.Protocol) {
+		s.shownBy(s.m.pieceOf(h.Ref))[connection{link, h.sender, ""}] = use{}
+	})
 	return s.shown
 }
 
@@ -80,11 +96,11 @@ func ends(m *wea.PWS) (near, far string) {
 	return m.To, m.From
 }
 
-func (m *Map) formSeries(shown map[*piece]map[connection]*use) {
+func (m *Map) formSeries(shown map[*piece]map[connection]use) {
 	for _, p := range m.pieces {
 		p.series = &series{
-			Span: p.Span, pieces: []*piece{p}, nodes: map[onLink]bool{}, proofs: map[wea.Protocol][]proof{},
-			beats: map[onLink][]wea.Span{}, flows: map[wea.Protocol]bool{}, heard: map[onLink]bool{},
+			Span: p.Span, pieces: []*piece{p}, proofs: map[wea.Protocol][]proof{},
+			beats: map[onLink][]wea.Span{}, flows: map[wea.Protocol]bool{},
 		}
 	}
 	for _, p := range m.pieces {
@@ -96,15 +112,16 @@ func (m *Map) formSeries(shown map[*piece]map[connection]*use) {
 		}
 	}
 	for _, p := range m.pieces {
+		s := p.series
+		if s.nodes == nil {
+			// A station's connection is shown in both directions.
+			s.nodes, s.heard, m.series = make(map[onLink]bool, len(shown[p])/2), make(map[onLink]bool, len(shown[p])/2), append(m.series, s)
+		}
 		for c, u := range shown[p] {
 			if u.answered {
-				p.series.heard[onLink{c.link, ""}], p.series.heard[onLink{c.link, c.peer}] = true, true
+				s.heard[onLink{c.link, ""}], s.heard[onLink{c.link, c.peer}] = true, true
 			}
-			for _, node := range []onLink{{c.link, c.node}, {c.link, c.peer}} {
-				if !p.series.nodes[node] {
-					p.series.nodes[node], m.nodes[node] = true, true
-				}
-			}
+			s.nodes[onLink{c.link, c.node}], s.nodes[onLink{c.link, c.peer}] = true, true
 		}
 	}
 }
@@ -120,17 +137,17 @@ func (s *series) absorb(other *series) {
 
 // shareConnection reports whether two files seem to be of one probe or logger. The gateway's links name only senders,
 // and two sites hear from the same ones, so there neither file may have a sender of its own while the other does.
-func shareConnection(p, q map[connection]*use) bool {
-	hasOwn := func(a, b map[connection]*use, link wea.Protocol) bool {
+func shareConnection(p, q map[connection]use) bool {
+	hasOwn := func(a, b map[connection]use, link wea.Protocol) bool {
 		for c := range a {
-			if c.link == link && b[c] == nil {
+			if _, has := b[c]; c.link == link && !has {
 				return true
 			}
 		}
 		return false
 	}
 	for c := range p {
-		if q[c] != nil && (c.link.PastCBC() || !hasOwn(p, q, c.link) || !hasOwn(q, p, c.link)) {
+		if _, has := q[c]; has && (c.link.PastCBC() || !hasOwn(p, q, c.link) || !hasOwn(q, p, c.link)) {
 			return true
 		}
 	}

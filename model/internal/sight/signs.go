@@ -16,7 +16,7 @@ func (m *Map) readSigns(signs []wea.Sign) {
 			p.series.throughout = Answer{Grade: Recording, why: "holds a file for each message, before and after"}
 		}
 	}
-	first := map[connection]int{}
+	first := map[connection]int{} // since every file of a series has each flow again
 	for i, sign := range signs {
 		p := m.pieceOf(sign.Ref)
 		switch {
@@ -28,8 +28,10 @@ func (m *Map) readSigns(signs []wea.Sign) {
 				p.series.prove(link, sign.Span, sign.Ref, "has lines throughout its few minutes")
 			}
 		case sign.Kind == wea.Flow:
-			if at, seen := first[connection{sign.Link, sign.Sender, sign.Receiver}]; !seen {
-				first[connection{sign.Link, sign.Sender, sign.Receiver}], m.flows = len(m.flows), append(m.flows, &signs[i])
+			if flow := (connection{sign.Link, sign.Sender, sign.Receiver}); len(p.series.pieces) == 1 {
+				m.flows = append(m.flows, &signs[i])
+			} else if at, seen := first[flow]; !seen {
+				first[flow], m.flows = len(m.flows), append(m.flows, &signs[i])
 			} else if sign.From.Before(m.flows[at].From) {
 				m.flows[at] = &signs[i]
 			}

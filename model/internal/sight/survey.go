@@ -16,7 +16,7 @@ type Survey struct {
 	cmac, cbem []head
 	names      map[string]string
 
-	shown map[*piece]map[connection]*use
+	shown map[*piece]map[connection]use
 	// traffic and asked are of the links past the CBC. asked is kept only if a log shows such a link.
 	traffic     map[pieceLink]*traffic
 	logsNetwork bool
@@ -49,10 +49,12 @@ type relayed struct {
 func NewSurvey(ev *Timed, policy *wea.Policy) *Survey {
 	m := Outline(ev, policy)
 	m.counts, m.jumps, m.who = map[onLink][]wea.Span{}, map[onLink][]wea.Span{}, newNodes()
-	return &Survey{
-		m: m, names: map[string]string{}, shown: map[*piece]map[connection]*use{}, traffic: map[pieceLink]*traffic{},
+	s := &Survey{
+		m: m, names: map[string]string{}, shown: map[*piece]map[connection]use{}, traffic: map[pieceLink]*traffic{},
 		logsNetwork: slices.ContainsFunc(m.pieces, (*piece).logsNetwork), steps: newStepper(), peersIn: map[sourceLink][]string{},
 	}
+	s.addSigns(ev.Signs)
+	return s
 }
 
 // name gives the survey's own copy of a text that recurs.
@@ -92,12 +94,14 @@ func (s *Survey) Add(ev *wea.Evidence) {
 	}
 	var source *wea.Source
 	var in *piece
+	var shown map[connection]use
 	for i := range ev.PWS {
 		w := &ev.PWS[i]
 		if w.Source != source {
 			source, in = w.Source, s.m.pieceOf(w.Ref)
+			shown = s.shownBy(in)
 		}
-		s.addConnection(in, w)
+		s.addConnection(shown, w)
 		if in != nil && !in.isCapture() {
 			s.addTraffic(in, w)
 		}
