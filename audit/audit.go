@@ -41,7 +41,7 @@ type Auditor struct {
 	Cells *wea.Inventory
 	// Basis is kept with the results. Where it differs from the store's, all of them are worked out again.
 	Basis store.Basis
-	// Room is about how many bytes of memory a replay may take before it is cut into slices of time. Zero is 256 MiB.
+	// Room is about how many bytes of memory a replay may take before it is cut into slices of time. Zero is 300 MiB.
 	Room int64
 }
 

@@ -13,7 +13,7 @@ import (
 // Spool lets Read leave messages on disk, as the evidence's Batches, once there are too many to hold. The zero value is
 // ready. It serves one call, and its batches can be loaded until it is closed.
 type Spool struct {
-	// Room is about how many bytes of memory a replay of the messages may take before they go to disk. Zero is 256 MiB.
+	// Room is about how many bytes of memory a replay of the messages may take before they go to disk. Zero is 300 MiB.
 	Room int64
 
 	file *spool.File

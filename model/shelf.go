@@ -22,8 +22,8 @@ func newShelf(ev *wea.Evidence, logged wea.Span, policy *wea.Policy) *shelf {
 }
 
 // load gives the messages of a span, with all of the evidence that is no message.
-func (s *shelf) load(span wea.Span) (*wea.Evidence, error) {
-	messages, err := backlog.Load(s.ev, span.Widened(s.policy.LargestOffset()).Within(s.logged))
+func (s *shelf) load(from *wea.Evidence, span wea.Span) (*wea.Evidence, error) {
+	messages, err := backlog.Load(from, span.Widened(s.policy.LargestOffset()).Within(s.logged))
 	if err != nil {
 		return nil, err
 	}
@@ -32,16 +32,17 @@ func (s *shelf) load(span wea.Span) (*wea.Evidence, error) {
 	return &all, nil
 }
 
-// parts passes on all the messages in order, about so many bytes at a time. It loads each part while the last is in use.
+// parts passes on all the messages in order, skimmed, about so many bytes at a time. It loads each part while the last is in use.
 func (s *shelf) parts(bytes int64, use func(*wea.Evidence)) error {
 	spans := set.Where(backlog.Weigh(s.ev).Cut(bytes), s.logged.Widened(s.policy.LargestOffset()).Overlaps)
 	if len(spans) > 0 {
 		spans[0].From, spans[len(spans)-1].To = allTime.From, allTime.To
 	}
+	skimmed := backlog.Skimmed(s.ev)
 	var using sync.WaitGroup
 	defer using.Wait()
 	for _, span := range spans {
-		part, err := s.load(span)
+		part, err := s.load(skimmed, span)
 		if err != nil {
 			return err
 		}

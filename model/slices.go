@@ -96,7 +96,7 @@ func (s *slicer) slice(index int, own, loaded wea.Span) (*Result, error) {
 	for {
 		// Little is live between two slices. A collection costs least then, and the next slice can take the memory of the last.
 		runtime.GC()
-		messages, err := s.load(loaded)
+		messages, err := s.load(s.ev, loaded)
 		if err != nil {
 			return nil, err
 		}

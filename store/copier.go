@@ -17,9 +17,7 @@ type copier struct {
 	// parts are by time, and so many of them have been begun.
 	parts [][]*copied
 	begun int
-	// following says that what is loaded now is a slice, and no longer a part of the survey.
-	following bool
-	queue     chan []wea.Batch
+	queue chan []wea.Batch
 }
 
 // copied is a batch, with its messages if they have been loaded and wait to be written.
@@ -43,6 +41,7 @@ func (c *change) copy(batches []wea.Batch) (k *copier, shared []wea.Batch) {
 		one := &copied{Batch: b, part: len(k.parts) - 1}
 		k.parts[one.part], size = append(k.parts[one.part], one), size+backlog.Weight(b.Messages, b.Sightings)
 		b.Load = func(within wea.Span, into *wea.Evidence) error { return k.load(one, within, into) }
+		b.Skim = func(within wea.Span, into *wea.Evidence) error { return k.skim(one, within, into) }
 		shared = append(shared, b)
 	}
 	queue, w := make(chan []wea.Batch, len(k.parts)), c.branch()
@@ -57,12 +56,22 @@ func (c *change) copy(batches []wea.Batch) (k *copier, shared []wea.Batch) {
 	return k, shared
 }
 
+// skim serves the survey, which comes before any slice.
+func (k *copier) skim(b *copied, within wea.Span, into *wea.Evidence) error {
+	if b.part == len(k.parts)-1 {
+		k.mu.Lock()
+		k.begin(partsAhead)
+		k.mu.Unlock()
+	}
+	if b.Skim == nil {
+		return b.Load(within, into)
+	}
+	return b.Skim(within, into)
+}
+
 func (k *copier) load(b *copied, within wea.Span, into *wea.Evidence) error {
 	k.mu.Lock()
-	if !k.following && b.part == len(k.parts)-1 {
-		k.begin(partsAhead)
-	}
-	wanted, messages := k.following && b.part >= k.begun, b.messages
+	wanted, messages := b.part >= k.begun, b.messages
 	k.mu.Unlock()
 	if !wanted {
 		return b.Load(within, into)
@@ -90,7 +99,6 @@ func (k *copier) load(b *copied, within wea.Span, into *wea.Evidence) error {
 func (k *copier) reach(t time.Time) {
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	k.following = true
 	k.begin(sort.Search(len(k.parts), func(i int) bool { return k.parts[i][0].From.After(t) }))
 }
 

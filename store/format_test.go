@@ -2,7 +2,6 @@ package store
 
 import (
 	"slices"
-	"sync"
 	"testing"
 	"time"
 
@@ -13,11 +12,15 @@ import (
 // withOlderColumns runs f while pdus lacks a column, and its cells a member, as in an earlier release.
 func withOlderColumns(f func()) {
 	today := pduTable.columns
-	defer func() { pduTable.columns, pduTable.builders = today, sync.Pool{} }()
+	use := func(columns []column.Column[content]) {
+		pduTable.columns = columns
+		pduTable.spare.Store(nil)
+	}
+	defer use(today)
 	older := slices.DeleteFunc(slices.Clone(today), func(c column.Column[content]) bool { return c.Name == "text" || c.Name == "cells" })
 	cells := column.Structs(slices.Delete(slices.Clone(cellColumns), 1, 2)...)
 	older = append(older, column.Field("cells", cells, func(c *content) *[]wea.Cell { return &c.Cells }, "Cells."))
-	pduTable.columns, pduTable.builders = older, sync.Pool{}
+	use(older)
 	f()
 }
 

@@ -3,7 +3,7 @@ package store
 import (
 	"context"
 	"slices"
-	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/apache/arrow-go/v18/arrow"
@@ -29,7 +29,8 @@ type table[R any] struct {
 	ref     func(*R) *wea.Ref  // set where a row points at a source
 	weight  func(*R) int       // about how many bytes a row takes, where that can be many
 
-	builders sync.Pool
+	// spare is a builder that has grown to a batch's size. A sync.Pool would lose it between one slice and the next.
+	spare atomic.Pointer[column.Builder[R]]
 }
 
 var (
@@ -205,14 +206,12 @@ func (t *table[R]) run(c *change, from, n int, row func(int, *R), r *R) (period 
 }
 
 func (t *table[R]) encode(w *segmentWriter, rows []int32, row func(int, *R)) error {
-	builder, ok := t.builders.Get().(*column.Builder[R])
-	if !ok {
+	builder := t.spare.Swap(nil)
+	if builder == nil {
 		builder = column.NewBuilder(t.columns)
 	}
-	defer t.builders.Put(builder)
 	var r R
 	for len(rows) > 0 {
-		builder.Reset()
 		n := 0
 		for size := 0; n < min(len(rows), batchRows) && size < batchBytes; n++ {
 			row(int(rows[n]), &r)
@@ -224,8 +223,10 @@ func (t *table[R]) encode(w *segmentWriter, rows []int32, row func(int, *R)) err
 		if err := w.writeGroup(builder.Batch()); err != nil {
 			return err
 		}
+		builder.Reset()
 		rows = rows[n:]
 	}
+	t.spare.Store(builder)
 	return nil
 }
 

@@ -79,3 +79,15 @@ func Copy(into, messages *wea.Evidence) {
 	into.Append(&rest)
 	into.PWS = sightings
 }
+
+// Skimmed is evidence whose batches may leave out the messages' XML and octets.
+func Skimmed(ev *wea.Evidence) *wea.Evidence {
+	skimmed := *ev
+	skimmed.Batches = slices.Clone(ev.Batches)
+	for i, b := range skimmed.Batches {
+		if b.Skim != nil {
+			skimmed.Batches[i].Load = b.Skim
+		}
+	}
+	return &skimmed
+}

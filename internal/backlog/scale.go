@@ -9,7 +9,7 @@ import (
 )
 
 // Room is the memory, by these weights, that one replay is given unless its caller chooses.
-const Room = 256 << 20
+const Room = 300 << 20
 
 // What one message costs a replay, with all that is worked out from it, as measured on the benchmark's workloads.
 const (

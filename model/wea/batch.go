@@ -10,4 +10,6 @@ type Batch struct {
 	Messages, Sightings int
 	// Load appends those of them that lie in a span. It may be called from several goroutines.
 	Load func(within Span, into *Evidence) error
+	// Skim, if set, is a quicker Load that may leave out their XML and Raw.
+	Skim func(within Span, into *Evidence) error
 }

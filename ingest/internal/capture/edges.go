@@ -63,13 +63,22 @@ func (c *reader) addEdge(e edge, ends *flow.Ends) {
 		c.nameEnds(ends)
 		e.from, e.to = ends.From, ends.To
 	}
-	if c.edges = append(c.edges, e); len(c.edges) >= 4*maxEdges {
-		c.edges = chosen(c.edges)
+	if c.edgesCut && e.compare(&c.edges[maxEdges-1]) > 0 {
+		return
+	}
+	if c.edges = append(c.edges, e); len(c.edges) >= 2*maxEdges {
+		c.edges, c.edgesCut = chosen(c.edges), true
 	}
 }
 
 // chosen sorts edges, and keeps the most useful.
 func chosen(edges []edge) []edge {
+	slices.SortFunc(edges, func(a, b edge) int { return a.compare(&b) })
+	return edges[:min(len(edges), maxEdges)]
+}
+
+// compare puts the more useful edge first.
+func (e *edge) compare(other *edge) int {
 	rank := func(e *edge) int {
 		switch {
 		case len(e.pieces) > 0:
@@ -79,8 +88,7 @@ func chosen(edges []edge) []edge {
 		}
 		return 2
 	}
-	slices.SortFunc(edges, func(a, b edge) int { return cmp.Or(rank(&a)-rank(&b), cmp.Compare(a.key, b.key)) })
-	return edges[:min(len(edges), maxEdges)]
+	return cmp.Or(rank(e)-rank(other), cmp.Compare(e.key, other.key))
 }
 
 func flags(bits ...bool) (b byte) {

@@ -81,6 +81,7 @@ type reader struct {
 	exports      exports
 	unknownLinks map[uint16]string // as a problem names them
 	edges        []edge
+	edgesCut     bool // they begin with those that were chosen
 	edgeData     int
 }
 

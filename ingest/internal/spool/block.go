@@ -64,7 +64,9 @@ func recordAt(b []byte, i int) record {
 
 // setRecords writes a block's records, in the place of any that it had, and sums them up.
 func (f *File) setRecords(b *block, records []record) {
-	buffer := make([]byte, 0, len(records)*recordSize)
+	room := buffers.Get().(*[]byte)
+	defer buffers.Put(room)
+	buffer := (*room)[:0]
 	*b = block{kind: b.kind, count: b.count, bodies: b.bodies, records: b.records, first: math.MaxUint32, firstSeq: math.MaxUint32}
 	for i := range records {
 		r := &records[i]
@@ -88,7 +90,9 @@ func (b *block) note(t time.Time) {
 
 // getRecords gives nothing if the file has failed.
 func (f *File) getRecords(b *block) []record {
-	buffer, err := f.read(b.records)
+	room := buffers.Get().(*[]byte)
+	defer buffers.Put(room)
+	buffer, err := f.read(b.records, *room)
 	if err != nil {
 		return nil
 	}
@@ -100,12 +104,14 @@ func (f *File) getRecords(b *block) []record {
 }
 
 // load appends a block's messages that lie in a span and are numbered above after.
-func (s *Stack) load(b *block, after uint32, within wea.Span, into *wea.Evidence) error {
-	records, err := s.file.read(b.records)
+func (s *Stack) load(b *block, after uint32, whole bool, within wea.Span, into *wea.Evidence) error {
+	room := buffers.Get().(*[]byte)
+	defer buffers.Put(room)
+	records, err := s.file.read(b.records, *room)
 	if err != nil {
 		return err
 	}
-	c, err := newDecoder(s.file, b.bodies)
+	c, err := newDecoder(s.file, b, whole)
 	if err != nil {
 		return err
 	}
@@ -157,8 +163,12 @@ func (s *Stack) Batches(after uint32) (batches []wea.Batch) {
 		}
 		add := func(span wea.Span, n int) {
 			if n > 0 {
-				load := func(within wea.Span, into *wea.Evidence) error { return s.load(b, after, within.Within(span), into) }
-				batch := wea.Batch{Source: s.source, Span: span, Messages: n, Load: load}
+				load := func(whole bool) func(wea.Span, *wea.Evidence) error {
+					return func(within wea.Span, into *wea.Evidence) error {
+						return s.load(b, after, whole, within.Within(span), into)
+					}
+				}
+				batch := wea.Batch{Source: s.source, Span: span, Messages: n, Load: load(true), Skim: load(false)}
 				if b.kind == pws {
 					batch.Sightings = n
 				}

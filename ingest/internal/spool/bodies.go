@@ -6,7 +6,8 @@ import "auditor/model/wea"
 
 func codeCMAC(c *coder, m *wea.CMAC) {
 	texts(c, &m.Version, &m.GatewayID, &m.Number, &m.Referenced, &m.ReferencedCAP, &m.SpecialHandling, &m.Sender, &m.Sent, &m.Status, &m.Type,
-		&m.CAPURI, &m.CAPIdentifier, &m.CAPSent, &m.XML)
+		&m.CAPURI, &m.CAPIdentifier, &m.CAPSent)
+	document(c, &m.XML)
 	textLists(c, &m.ResponseCodes, &m.Notes, &m.Mended, &m.Unrecorded)
 	flag(c, &m.Signed)
 	list(c, &m.Unknown, codeElement)
@@ -20,7 +21,8 @@ func codeCMAC(c *coder, m *wea.CMAC) {
 }
 
 func codeCBEM(c *coder, m *wea.CBEM) {
-	texts(c, &m.Version, &m.Sender, &m.Number, &m.Referenced, &m.Type, &m.MessageID, &m.XML)
+	texts(c, &m.Version, &m.Sender, &m.Number, &m.Referenced, &m.Type, &m.MessageID)
+	document(c, &m.XML)
 	textLists(c, &m.ResponseCodes, &m.ResponseDescriptions, &m.Mended, &m.Unrecorded)
 	list(c, &m.Unknown, codeElement)
 	optional(c, &m.Info, func(c *coder, i *wea.MessageInfo) {
@@ -96,7 +98,7 @@ func (t *contents) codePDU(c *coder, p *wea.PDU) {
 	optional(c, &p.Areas, codeAreaLists)
 	text(c, &p.Problem)
 	list(c, &p.Defects, text)
-	octets(c, &p.Raw)
+	raw(c, &p.Raw)
 }
 
 func codeKey(c *coder, k *wea.Key) {

@@ -2,9 +2,7 @@ package spool
 
 import (
 	"encoding/binary"
-	"io"
 	"math"
-	"strings"
 	"sync"
 )
 
@@ -15,9 +13,12 @@ type coder struct {
 	// texts holds the strings that are written, one after another, and decoded those to be read, which share its memory.
 	texts   []byte
 	decoded string
-	// at and textAt are how far each has been read.
-	at, textAt int
-	contents   contents
+	// bulk holds octets or documents. Documents are read from a string too.
+	bulk      []byte
+	documents string
+	// These are how far each has been read.
+	at, textAt, bulkAt int
+	contents           contents
 }
 
 var encoders = sync.Pool{New: func() any {
@@ -28,29 +29,33 @@ var encoders = sync.Pool{New: func() any {
 
 func newEncoder() *coder {
 	c := encoders.Get().(*coder)
-	c.b, c.texts = c.b[:0], c.texts[:0]
+	c.b, c.texts, c.bulk = c.b[:0], c.texts[:0], c.bulk[:0]
 	return c
 }
 
 // bodies is where a coder's output lies.
-type bodies struct{ numbers, texts extent }
+type bodies struct{ numbers, texts, bulk extent }
 
 // writeTo ends the use of an encoder.
 func (c *coder) writeTo(f *File) bodies {
 	defer encoders.Put(c)
 	c.contents.reset() // which lets go of the messages
-	return bodies{f.write(c.b), f.write(c.texts)}
+	return bodies{f.write(c.b), f.write(c.texts), f.write(c.bulk)}
 }
 
-func newDecoder(f *File, b bodies) (*coder, error) {
-	numbers, err := f.read(b.numbers)
-	if err != nil {
-		return nil, err
+func newDecoder(f *File, b *block, whole bool) (_ *coder, err error) {
+	c := &coder{reading: true}
+	if c.b, err = f.read(b.bodies.numbers, make([]byte, b.bodies.numbers.size)); err == nil {
+		c.decoded, err = f.readText(b.bodies.texts)
 	}
-	var texts strings.Builder
-	texts.Grow(b.texts.size)
-	_, err = io.CopyBuffer(&texts, io.NewSectionReader(f.file, b.texts.at, int64(b.texts.size)), make([]byte, 1+min(b.texts.size, 64<<10)))
-	return &coder{reading: true, b: numbers, decoded: texts.String()}, f.fail(err)
+	switch bulk := b.bodies.bulk; {
+	case err != nil || !whole:
+	case b.kind == pws:
+		c.bulk, err = f.read(bulk, make([]byte, bulk.size))
+	default:
+		c.documents, err = f.readText(bulk)
+	}
+	return c, err
 }
 
 type integer interface {
@@ -90,13 +95,22 @@ func flag(c *coder, v *bool) {
 	}
 }
 
-func octets(c *coder, v *[]byte) {
+// raw and document are most of a message's size, and are kept apart so that they can be left unread.
+func raw(c *coder, v *[]byte) {
 	n := len(*v)
-	switch number(c, &n); {
-	case !c.reading:
-		c.b = append(c.b, *v...)
-	case n > 0:
-		*v, c.at = c.b[c.at:][:n:n], c.at+n
+	if number(c, &n); !c.reading {
+		c.bulk = append(c.bulk, *v...)
+	} else if n > 0 && c.bulk != nil {
+		*v, c.bulkAt = c.bulk[c.bulkAt:][:n:n], c.bulkAt+n
+	}
+}
+
+func document(c *coder, v *string) {
+	n := len(*v)
+	if number(c, &n); !c.reading {
+		c.bulk = append(c.bulk, *v...)
+	} else if n > 0 && c.documents != "" {
+		*v, c.bulkAt = c.documents[c.bulkAt:][:n], c.bulkAt+n
 	}
 }
 

@@ -8,7 +8,10 @@ package spool
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
+	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 )
@@ -80,13 +83,25 @@ func (f *File) write(b []byte) extent {
 	return e
 }
 
-func (f *File) read(e extent) ([]byte, error) {
+func (f *File) read(e extent, into []byte) ([]byte, error) {
 	if err := f.Err(); err != nil {
 		return nil, err
 	}
-	b := make([]byte, e.size)
+	b := into[:e.size]
 	_, err := f.file.ReadAt(b, e.at)
 	return b, f.fail(err)
+}
+
+// buffers each have room for the records of a block.
+var buffers = sync.Pool{New: func() any { return new(make([]byte, recordSize*slices.Max(blockSize[:]))) }}
+
+func (f *File) readText(e extent) (string, error) {
+	var text strings.Builder
+	text.Grow(e.size)
+	buffer := buffers.Get().(*[]byte)
+	defer buffers.Put(buffer)
+	_, err := io.CopyBuffer(&text, io.NewSectionReader(f.file, e.at, int64(e.size)), *buffer)
+	return text.String(), f.fail(err)
 }
 
 // Close removes the file.

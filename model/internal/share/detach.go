@@ -26,13 +26,13 @@ func Write(m *wea.PWS) *wea.PWS {
 	return &wea.PWS{Record: *Record(&m.Record), PDU: &content}
 }
 
-// Control is such a copy of a Cease, a Resume or an answer to one.
+// Control is such a copy of a Cease, a Resume or an answer to one, without its XML.
 func Control(m *wea.CBEM) *wea.CBEM {
 	c := &wea.CBEM{
-		Record: *Record(&m.Record), Version: m.Version, Sender: m.Sender, Number: m.Number, Referenced: m.Referenced, Type: m.Type, XML: m.XML,
+		Record: *Record(&m.Record), Version: m.Version, Sender: m.Sender, Number: m.Number, Referenced: m.Referenced, Type: m.Type,
 		ResponseCodes: Texts(m.ResponseCodes), ResponseDescriptions: Texts(m.ResponseDescriptions), Unrecorded: Texts(m.Unrecorded),
 	}
-	for _, text := range []*string{&c.Version, &c.Sender, &c.Number, &c.Referenced, &c.Type, &c.XML} {
+	for _, text := range []*string{&c.Version, &c.Sender, &c.Number, &c.Referenced, &c.Type} {
 		*text = strings.Clone(*text)
 	}
 	return c
