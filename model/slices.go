@@ -58,7 +58,7 @@ func (s *slicer) survey(inventory *wea.Inventory) error {
 	states := s.ev.States
 	if err := s.parts(s.room/4, func(part *wea.Evidence) {
 		survey.add(part)
-		census.Add(part.PWS)
+		census.Add(part.PWS, inventory != nil)
 		s.plan.add(part)
 		part.States = states
 		states = share.Texts(county.Alerted(part))

@@ -25,10 +25,11 @@ type Census struct {
 // CensusOf is the census of messages that stay in memory.
 func CensusOf(messages []wea.PWS) *Census { return &Census{pending: messages} }
 
-// Add counts messages, and keeps none of them.
-func (c *Census) Add(messages []wea.PWS) {
-	c.addStations(messages)
-	c.addPlaces(messages)
+// Add counts messages, and keeps none of them. The places are asked about only where there is an inventory.
+func (c *Census) Add(messages []wea.PWS, withPlaces bool) {
+	if c.addStations(messages); withPlaces {
+		c.addPlaces(messages)
+	}
 }
 
 func (c *Census) addStations(messages []wea.PWS) {
