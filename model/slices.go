@@ -25,7 +25,7 @@ type Slice struct {
 
 // mostRounds bounds how often the slices are replayed. A round is needed again only if a later slice showed something that
 // an earlier one had decided otherwise, such as a second site.
-const mostRounds = 4
+const mostRounds = 6
 
 // ReplayInSlices is Replay for settled evidence that is too large to hold, of which it takes the messages that were logged
 // in a span. Each slice takes about so many bytes of memory, or more if that is too few for the days around it. It is

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"slices"
 	"sort"
 	"sync"
@@ -13,7 +14,8 @@ import (
 // A copier writes batches into the store in the background, a few at once. A replay loads them too, in the same order. The
 // copier takes what that has just loaded, and so spares loading it again and keeps pace with it.
 type copier struct {
-	mu sync.Mutex
+	ctx context.Context
+	mu  sync.Mutex
 	// parts are by time, and so many of them have been begun.
 	parts [][]*copied
 	begun int
@@ -32,7 +34,7 @@ const partsAhead = 8
 
 // copy starts on some batches, and gives others that load the same messages.
 func (c *change) copy(batches []wea.Batch) (k *copier, shared []wea.Batch) {
-	k = &copier{}
+	k = &copier{ctx: c.ctx}
 	size := int64(backlog.Room)
 	for _, b := range slices.SortedStableFunc(slices.Values(batches), func(a, b wea.Batch) int { return a.From.Compare(b.From) }) {
 		if size >= backlog.Room/partsAhead {
@@ -58,6 +60,9 @@ func (c *change) copy(batches []wea.Batch) (k *copier, shared []wea.Batch) {
 
 // skim serves the survey, which comes before any slice.
 func (k *copier) skim(b *copied, within wea.Span, into *wea.Evidence) error {
+	if err := context.Cause(k.ctx); err != nil {
+		return err
+	}
 	if b.part == len(k.parts)-1 {
 		k.mu.Lock()
 		k.begin(partsAhead)
