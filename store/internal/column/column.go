@@ -1,12 +1,14 @@
 package column
 
 import (
+	"bytes"
 	"fmt"
 	"hash/fnv"
 	"time"
 
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
+	"github.com/apache/arrow-go/v18/arrow/memory"
 )
 
 // Info describes a column. One with no Doc is the product's own, and is left out of SQL and of the manual.
@@ -168,7 +170,7 @@ func (b *Builder[R]) Reset() {
 }
 
 // Decode fills into[n] from row picked[n] of a batch. A column that the batch lacks is left as it is.
-// The strings and bytes of the rows share the batch's memory.
+// The strings and bytes of the rows share the batch's memory, which is cut to size first.
 func Decode[R any](columns []Column[R], batch arrow.RecordBatch, picked []int, into []R) error {
 	for _, c := range columns {
 		at := batch.Schema().FieldIndices(c.Name)
@@ -182,11 +184,30 @@ func Decode[R any](columns []Column[R], batch arrow.RecordBatch, picked []int, i
 		if values.NullN() == values.Len() {
 			continue
 		}
+		if trim(values.Data()) {
+			values = array.MakeFromData(values.Data())
+		}
 		for n, i := range picked {
 			c.read(values, i, &into[n])
 		}
 	}
 	return nil
+}
+
+// trim drops the room after an array's strings, which Arrow's reader leaves as it doubles their buffer.
+func trim(data arrow.ArrayData) (trimmed bool) {
+	for _, child := range data.Children() {
+		trimmed = trim(child) || trimmed
+	}
+	if !arrow.IsBinaryLike(data.DataType().ID()) {
+		return trimmed
+	}
+	values := data.Buffers()[2]
+	if values == nil || values.Cap() <= values.Len()+values.Len()/8 {
+		return false
+	}
+	data.Buffers()[2] = memory.NewBufferBytes(bytes.Clone(values.Bytes()))
+	return true
 }
 
 // WriteOnly makes columns that are never read back.
