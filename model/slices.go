@@ -31,16 +31,11 @@ const mostRounds = 6
 // in a span. Each slice takes about so many bytes of memory, or more if that is too few for the days around it. It is
 // valid only until use returns.
 func ReplayInSlices(ev *wea.Evidence, span wea.Span, policy *wea.Policy, inventory *wea.Inventory, room int64, use func(Slice) error) error {
-	s := &slicer{shelf: newShelf(ev, span, policy), room: room, chains: map[string]string{}}
+	s := &slicer{shelf: newShelf(ev, span, policy), room: room}
 	if err := s.survey(inventory); err != nil {
 		return err
 	}
-	for range mostRounds {
-		if err := s.round(use); err != nil || s.pool.Settled() {
-			return err
-		}
-	}
-	return nil
+	return s.rounds(mostRounds, use)
 }
 
 type slicer struct {
@@ -69,8 +64,20 @@ func (s *slicer) survey(inventory *wea.Inventory) error {
 	return nil
 }
 
+func (s *slicer) rounds(most int, use func(Slice) error) error {
+	for range most {
+		if err := s.round(use); err != nil || s.pool.Settled() {
+			return err
+		}
+	}
+	// A verdict that rests on a cut is worse than the memory that it takes to make none.
+	s.owns, s.pool = []wea.Span{allTime}, share.Pool{}
+	return s.round(use)
+}
+
 func (s *slicer) round(use func(Slice) error) error {
 	var alive []wea.Span
+	s.chains = nil
 	for i, from := 0, allTime.From; from.Before(allTime.To); i++ {
 		start := s.plan.lookBack(from, alive)
 		if i == len(s.owns) {
