@@ -55,6 +55,7 @@ func Outline(ev *Timed, policy *wea.Policy) *Map {
 	m.addSources(ev)
 	m.vouch(policy.Vouched)
 	m.join(ev.Seams)
+	m.index()
 	for _, p := range m.pieces {
 		for _, link := range p.links {
 			m.extents[link] = m.extents[link].Including(p.From).Including(p.To)
@@ -93,24 +94,21 @@ func (m *Map) ask(link wea.Protocol, node string, span wea.Span, include func(*p
 	if !holds(m.whole(link, node, span, include), span) {
 		return m.whyBlind(link, node, span, include)
 	}
+	var asked []*series
+	for _, p := range m.near(span) {
+		if s := p.series; !slices.Contains(asked, s) && s.Overlaps(span) && include(p) && s.shows(link) {
+			asked = append(asked, s)
+		}
+	}
+	slices.SortFunc(asked, func(a, b *series) int { return a.place - b.place })
 	var proven []wea.Span
-	var asked []*series // each once, since a year's series has hundreds of pieces
 	best, doubt := Answer{Grade: Recording}, Answer{Grade: Covered}
-	for _, p := range m.pieces {
-		if p.From.After(span.To) {
-			break
-		}
-		s := p.series
-		if slices.Contains(asked, s) || !s.Overlaps(span) || !include(p) {
-			continue
-		}
-		if asked = append(asked, s); s.shows(link) {
-			spans, sign := s.proves(link, node, span)
-			if proven = append(proven, spans...); sign.Recorded() {
-				best = best.Or(sign)
-			} else {
-				doubt = doubt.Or(sign)
-			}
+	for _, s := range asked {
+		spans, sign := s.proves(link, node, span)
+		if proven = append(proven, spans...); sign.Recorded() {
+			best = best.Or(sign)
+		} else {
+			doubt = doubt.Or(sign)
 		}
 	}
 	if holds(merge(proven), span) {
@@ -123,7 +121,7 @@ func (m *Map) whyBlind(link wea.Protocol, node string, span wea.Span, include fu
 	if !m.Has(link) {
 		return Unknown("the evidence has no " + link.Title())
 	}
-	for _, p := range m.pieces {
+	for _, p := range m.near(span) {
 		if p.Overlaps(span) && slices.Contains(p.links, link) && include(p) {
 			if holes := p.holesIn(link, node, span); len(holes) > 0 {
 				return Answer{Where: holes[0].Ref, why: "has a hole then (" + holes[0].Cause + ")"}
@@ -183,10 +181,7 @@ func holds(spans []wea.Span, span wea.Span) bool {
 func (m *Map) whole(link wea.Protocol, node string, near wea.Span, include func(*piece) bool) []wea.Span {
 	shows := func(p *piece) bool { return slices.Contains(p.links, link) && include(p) }
 	var spans []wea.Span
-	for _, p := range m.pieces {
-		if p.From.After(near.To) {
-			break
-		}
+	for _, p := range m.near(near) {
 		if p.Overlaps(near) && shows(p) {
 			spans = append(spans, subtract(p.Span, p.holesIn(link, node, near))...)
 		}

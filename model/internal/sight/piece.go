@@ -7,9 +7,11 @@ import (
 	"slices"
 	"sort"
 	"strings"
+	"time"
 	"unicode"
 
 	"auditor/internal/tuning"
+	"auditor/model/internal/trace"
 	"auditor/model/wea"
 )
 
@@ -26,6 +28,7 @@ type piece struct {
 	next         []*piece        // those that begin where it ends
 	proven       map[*piece]bool // those of next that a seam joins it to
 	series       *series
+	reach        time.Time // the latest end of it, of those that start before it, and of the seams after them
 }
 
 func (p *piece) isCapture() bool { return strings.HasPrefix(p.source.Format, "pcap") }
@@ -139,6 +142,23 @@ func (m *Map) join(seams []wea.Seam) {
 			}
 		}
 	}
+}
+
+func (m *Map) index() {
+	var reach time.Time
+	for _, p := range m.pieces {
+		reach = trace.Later(reach, p.To)
+		for _, q := range p.next {
+			reach = trace.Later(reach, q.From)
+		}
+		p.reach = reach
+	}
+}
+
+// near lists the pieces that touch a span, or whose seams do, and perhaps some others. A year has a thousand that do not.
+func (m *Map) near(span wea.Span) []*piece {
+	begun := m.pieces[:sort.Search(len(m.pieces), func(i int) bool { return m.pieces[i].From.After(span.To) })]
+	return begun[sort.Search(len(begun), func(i int) bool { return !begun[i].reach.Before(span.From) }):]
 }
 
 // family is a file's name less what rotation adds to it: numbers, dates and a packing suffix.

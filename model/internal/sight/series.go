@@ -14,6 +14,7 @@ import (
 type series struct {
 	wea.Span
 	pieces []*piece
+	place  int // among the map's series, which are by start
 	nodes  map[onLink]bool
 	// throughout is a sign for all of its span, and proofs are those for parts of it, by link and then by time.
 	throughout Answer
@@ -114,6 +115,7 @@ func (m *Map) formSeries(shown map[*piece]map[connection]use) {
 	for _, p := range m.pieces {
 		s := p.series
 		if s.nodes == nil {
+			s.place = len(m.series)
 			// A station's connection is shown in both directions.
 			s.nodes, s.heard, m.series = make(map[onLink]bool, len(shown[p])/2), make(map[onLink]bool, len(shown[p])/2), append(m.series, s)
 		}

@@ -46,7 +46,7 @@ func (m *Map) describe(link wea.Protocol, s Stretch) Stretch {
 		s.Cause = "no file covers it"
 	}
 	near := wea.Span{From: s.From.Add(-time.Microsecond), To: s.To.Add(time.Microsecond)}
-	for _, p := range m.pieces {
+	for _, p := range m.near(near) {
 		if !slices.Contains(p.links, link) || !p.Overlaps(near) {
 			continue
 		}
