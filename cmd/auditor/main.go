@@ -14,6 +14,7 @@ import (
 	"time"
 	_ "time/tzdata" // zones must not depend on the machine
 
+	_ "auditor/cmd/auditor/internal/heap" // paces the collector
 	"auditor/reports"
 )
 
@@ -36,7 +37,6 @@ const (
 func (s status) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
 
 func main() {
-	tuneMemory()
 	os.Exit(int(run(os.Args)))
 }
 

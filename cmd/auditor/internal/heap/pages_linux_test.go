@@ -1,4 +1,4 @@
-package main
+package heap
 
 import (
 	"runtime"
@@ -12,7 +12,9 @@ var garbage []byte
 func TestHugePagesCostNoMemory(t *testing.T) {
 	peak := func() int64 {
 		var usage syscall.Rusage
-		must(0, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
+		if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
+			t.Fatal(err)
+		}
 		return int64(usage.Maxrss) << 10 //nolint:unconvert // Its width depends on the architecture.
 	}
 	// A block that begins in used memory is one that the runtime would clear.
