@@ -2,16 +2,14 @@ package bundle
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"net/netip"
 
-	"github.com/gopacket/gopacket"
-	"github.com/gopacket/gopacket/layers"
-	"github.com/gopacket/gopacket/pcapgo"
-
+	"auditor/ingest/internal/pcapfile"
 	"auditor/ingest/internal/pdu"
 	"auditor/model/wea"
 )
@@ -19,7 +17,7 @@ import (
 // A capture's excerpt is in Wireshark's form for exported PDUs. Each packet is one warning message and no more, so
 // whatever shared its packet or its association cannot come with it.
 const (
-	exportedPDUs = layers.LinkType(252)
+	exportedPDUs = 252
 	// longestPDU is what Wireshark takes in one packet, less room for the tags.
 	longestPDU = 262144 - 128
 
@@ -42,21 +40,11 @@ var routes = map[wea.Protocol]route{
 }
 
 func writePackets(messages []message) ([]byte, error) {
-	var file bytes.Buffer
-	w, err := pcapgo.NewNgWriterInterface(&file, pcapgo.NgInterface{LinkType: exportedPDUs, TimestampResolution: 9},
-		pcapgo.NgWriterOptions{SectionInfo: pcapgo.NgSectionInfo{Application: "auditor", Comment: "An excerpt. Each packet's comment gives its frame in the source."}})
-	for _, m := range messages {
-		if err != nil {
-			return nil, err
-		}
-		data := exported(m.PWS)
-		err = w.WritePacketWithOptions(gopacket.CaptureInfo{Timestamp: m.PWS.Time, CaptureLength: len(data), Length: len(data)}, data,
-			pcapgo.NgPacketOptions{Comments: []string{heading(m.record())}})
+	packets := make([]pcapfile.Packet, len(messages))
+	for i, m := range messages {
+		packets[i] = pcapfile.Packet{Time: m.PWS.Time.UnixNano(), Data: exported(m.PWS), Comment: []byte(heading(m.record()))}
 	}
-	if err == nil {
-		err = w.Flush()
-	}
-	return file.Bytes(), err
+	return pcapfile.Write("auditor", "An excerpt. Each packet's comment gives its frame in the source.", exportedPDUs, packets)
 }
 
 func exported(m *wea.PWS) (data []byte) {
@@ -84,22 +72,25 @@ func exported(m *wea.PWS) (data []byte) {
 }
 
 func readPackets(file []byte) (messages []message, err error) {
-	r, err := pcapgo.NewNgReader(bytes.NewReader(file), pcapgo.DefaultNgReaderOptions)
-	if err != nil {
-		return nil, err
+	r, format := pcapfile.NewReader(bytes.NewReader(file))
+	if format != "pcapng" {
+		return nil, errors.New("it is no pcapng file")
 	}
+	var damage error
+	r.Lost = func(l pcapfile.Loss) { damage = errors.New(cmp.Or(l.Damage, "packets were dropped")) }
 	var decoder pdu.Decoder
 	for {
-		data, _, options, err := r.ReadPacketDataWithOptions()
-		if errors.Is(err, io.EOF) {
+		var p pcapfile.Packet
+		err := r.Next(&p)
+		if err = cmp.Or(damage, err); errors.Is(err, io.EOF) {
 			return messages, nil
 		}
 		m := &wea.PWS{}
 		if err == nil {
-			m.Record, err = parseHeading(append(options.Comments, "")[0])
+			m.Record, err = parseHeading(string(p.Comment))
 		}
 		if err == nil {
-			m.PDU, err = decoder.Decode(untagged(data))
+			m.PDU, err = decoder.Decode(untagged(p.Data))
 		}
 		if err == nil && m.PDU == nil {
 			err = errors.New("it is no warning message")

@@ -23,16 +23,20 @@ const (
 
 // The options, each within its own block.
 const (
-	optionResolution = 9
-	optionOffset     = 14
-	optionDropCount  = 4
-	optionIfDrop     = 5
-	optionOSDrop     = 7
+	optionEnd         = 0
+	optionComment     = 1
+	optionApplication = 4
+	optionResolution  = 9
+	optionOffset      = 14
+	optionDropCount   = 4
+	optionIfDrop      = 5
+	optionOSDrop      = 7
 )
 
 const (
 	blockFrame    = 12 // type, and the length before and after
 	packetHeader  = 20
+	byteOrderMark = 0x1a2b3c4d
 	maxInterfaces = 1 << 16
 )
 
@@ -54,7 +58,7 @@ func sectionOrder(b []byte) (bigEndian, ok bool) {
 		return false, false
 	}
 	magic := binary.BigEndian.Uint32(b[8:])
-	return magic == 0x1a2b3c4d, magic == 0x1a2b3c4d || magic == 0x4d3c2b1a
+	return magic == byteOrderMark, magic == byteOrderMark || bits.ReverseBytes32(magic) == byteOrderMark
 }
 
 func (r *Reader) nextBlock(p *Packet) error {
@@ -104,6 +108,7 @@ func (r *Reader) atSoundBlock() bool {
 }
 
 func (r *Reader) readBlock(kind uint32, body []byte, p *Packet) (packet, sound bool) {
+	p.Comment = nil
 	switch kind {
 	case blockPacket, blockOldPacket:
 		return true, r.readPacket(kind, body, p)
@@ -156,8 +161,11 @@ func (r *Reader) readPacket(kind uint32, body []byte, p *Packet) bool {
 	d, end := &r.interfaces[index], packetHeader+int(length)
 	p.Time, p.LinkType, p.Data = r.stamp(d, body[4:]), d.linkType, body[packetHeader:end:end]
 	for code, value := range r.options(body[(end+3)&^3:]) {
-		if code == optionDropCount && len(value) == 8 {
+		switch {
+		case code == optionDropCount && len(value) == 8:
 			dropped = r.uint64(value)
+		case code == optionComment && p.Comment == nil:
+			p.Comment = value
 		}
 	}
 	if dropped > 0 && dropped != math.MaxUint64 {
@@ -225,7 +233,7 @@ func (r *Reader) options(b []byte) iter.Seq2[uint16, []byte] {
 	return func(yield func(uint16, []byte) bool) {
 		for len(b) >= 4 {
 			code, end := r.uint16(b), 4+int(r.uint16(b[2:]))
-			if code == 0 || end > len(b) || !yield(code, b[4:end]) {
+			if code == optionEnd || end > len(b) || !yield(code, b[4:end]) {
 				return
 			}
 			b = b[min((end+3)&^3, len(b)):]

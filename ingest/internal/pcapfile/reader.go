@@ -1,7 +1,8 @@
-// Package pcapfile reads the pcap and pcapng file formats.
+// Package pcapfile reads the pcap and pcapng file formats, and writes the second.
 //
 // gopacket's pcapgo is not used because it copies every packet out of its buffer, gives up at the first damaged record,
-// and cannot tell a file that was cut from one that is damaged.
+// and cannot tell a file that was cut from one that is damaged. Linking it at all costs every run some 15 ms, for the 5 MB
+// of tables that the collector must then scan.
 package pcapfile
 
 import (
@@ -27,6 +28,7 @@ type Packet struct {
 	Time     int64  // Unix nanoseconds; zero when the file gives none
 	LinkType uint16
 	Data     []byte // valid until the next packet is read
+	Comment  []byte // likewise; the first, if it has several
 }
 
 // Loss is packets that the file says, or shows, that it lacks.
