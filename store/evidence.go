@@ -207,16 +207,10 @@ func (s *Store) readPWS(ctx context.Context, w window, sources map[string]*wea.S
 	if err != nil || len(sightings) == 0 {
 		return nil, err
 	}
-	if w.only = nil; w != everything {
-		w.from = time.UnixMicro(w.from).Truncate(day).UnixMicro()
-	}
-	contents, err := pduTable.read(ctx, s, w, nil)
+	w.only = nil
+	byID, err := s.readContents(ctx, w, sightings)
 	if err != nil {
 		return nil, err
-	}
-	byID := make(map[int64]*wea.PDU, len(contents))
-	for _, c := range contents {
-		byID[c.id] = c.PDU
 	}
 	messages := make([]wea.PWS, len(sightings))
 	for i, row := range sightings {
@@ -225,6 +219,24 @@ func (s *Store) readPWS(ctx context.Context, w window, sources map[string]*wea.S
 		}
 	}
 	return messages, nil
+}
+
+// readContents gives the content of a window's sightings, by its ID. That lies at its first sighting of the day, so
+// the time before the window is read only if some is still lacking.
+func (s *Store) readContents(ctx context.Context, w window, sightings []sighting) (map[int64]*wea.PDU, error) {
+	contents, err := pduTable.read(ctx, s, w, nil)
+	byID := make(map[int64]*wea.PDU, len(contents))
+	for _, c := range contents {
+		byID[c.id] = c.PDU
+	}
+	if err != nil || w == everything || !slices.ContainsFunc(sightings, func(row sighting) bool { return byID[row.pdu] == nil }) {
+		return byID, err
+	}
+	contents, err = pduTable.read(ctx, s, window{from: time.UnixMicro(w.from).Truncate(day).UnixMicro(), to: w.from - 1}, nil)
+	for _, c := range contents {
+		byID[c.id] = c.PDU
+	}
+	return byID, err
 }
 
 // writeMessages takes settled evidence.

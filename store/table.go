@@ -128,6 +128,10 @@ func (t *table[R]) read(ctx context.Context, s *Store, w window, sources map[str
 	for i, seg := range segments {
 		jobs.Go(func() error {
 			return s.scan(ctx, seg, t.layout, w, wanted, func(batch arrow.RecordBatch) (err error) {
+				// append would grow a long list by only a quarter at a time.
+				if n := len(parts[i]); n+int(batch.NumRows()) > cap(parts[i]) {
+					parts[i] = slices.Grow(parts[i], min(2*n, int(seg.Rows)-n))
+				}
 				parts[i], err = t.decode(parts[i], batch, w, sources)
 				return err
 			})
