@@ -152,7 +152,7 @@ func (m *message) readCBSPElements(b []byte) (seen uint32, err error) {
 		at += size
 	}
 	if declared >= 0 && declared != len(m.pages) {
-		m.defect("it declares %s and has %d", say.Count(int(declared), "page"), len(m.pages))
+		m.defect("it declares %s and has %d", say.Count(declared, "page"), len(m.pages))
 	}
 	return seen, nil
 }

@@ -1,4 +1,4 @@
-// Package heap, once imported, suits the runtime to a batch job, unless the user has set it up.
+// Package heap suits the runtime to a batch job once it is imported, unless the user has set the runtime up.
 package heap
 
 import (
