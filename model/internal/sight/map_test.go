@@ -75,3 +75,27 @@ func TestStretchesNameTheirFilesAndHoles(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestFilesAreFoundByTheirTime(t *testing.T) {
+	before, after := source("before", 2000, 2100, link), source("after", 3000, 3100, link)
+	ev := wea.Evidence{
+		Sources: []*wea.Source{source("long", 0, 1000, link), source("short", 10, 20, link), source("brief", 30, 40, link), before, after},
+		Seams:   []wea.Seam{{Before: before, After: after}},
+	}
+	m := mapOf(ev)
+	for name, c := range map[string]struct {
+		wea.Span
+		spanned bool
+		near    int
+	}{
+		"in a file that outlasts later ones": {span(900, 1000), true, 3},
+		"between files":                      {span(1500, 1600), false, 0},
+		"within a seam":                      {span(2500, 2600), true, 1},
+		"in the last file":                   {span(3050, 3100), true, 1},
+		"after them all":                     {span(3101, 3200), false, 0},
+	} {
+		if spanned, near := m.Node(link, "", c.Span).Spanned(), len(m.near(c.Span)); spanned != c.spanned || near != c.near {
+			t.Errorf("%s: spanned is %v, with %d files near", name, spanned, near)
+		}
+	}
+}
