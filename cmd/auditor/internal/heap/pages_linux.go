@@ -8,7 +8,7 @@ import (
 )
 
 // preferHugePages asks for huge pages under the heap to come. Most systems give them only on request, and without
-// them a large run takes about a sixth more processor time. The block is never touched, so it costs only address space, and once
+// them a large run is much slower. The block is never touched, so it costs only address space, and once
 // it is collected the runtime allocates from it.
 func preferHugePages() {
 	var machine syscall.Sysinfo_t
